@@ -1,0 +1,1 @@
+"""Tests random number generators, fast, and says in plain words what is wrong."""

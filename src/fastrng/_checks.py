@@ -1,0 +1,45 @@
+"""Checks of arguments, with messages that name the argument."""
+
+import math
+import numbers
+
+from fastrng._errors import InputError, InputTypeError
+
+
+def whole(name: str, value: object, low: int | None = 0, high: int | None = None) -> int:
+    """`value` as an int from `low` to `high`. A whole float, such as 1e9, is accepted."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputTypeError(f"{name} must be a whole number, not {type(value).__name__}")
+    if not isinstance(value, numbers.Integral) and not float(value).is_integer():
+        raise InputError(f"{name} must be a whole number, not {value}")
+    number = int(math.floor(value) if not isinstance(value, numbers.Integral) else value)
+    if low is not None and high is not None and not low <= number <= high:
+        raise InputError(f"{name} must be from {low} to {high}, not {number}")
+    if low is not None and number < low:
+        raise InputError(f"{name} must be at least {low}, not {number}")
+    if high is not None and number > high:
+        raise InputError(f"{name} must be at most {high}, not {number}")
+    return number
+
+
+def finite(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputTypeError(f"{name} must be a number, not {type(value).__name__}")
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be finite, not {value}")
+    return float(value)
+
+
+def positive(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be above 0, not {value}")
+    return number
+
+
+def probability(name: str, value: object) -> float:
+    """`value` as a float strictly between 0 and 1."""
+    number = finite(name, value)
+    if not 0 < number < 1:
+        raise InputError(f"{name} must be between 0 and 1, not {value}")
+    return number
