@@ -1,0 +1,17 @@
+"""Von Neumann's middle-square method."""
+
+from fastrng._checks import whole
+from fastrng._native import lib
+from fastrng.generators._base import Generator, Words
+
+
+class MiddleSquare(Generator):
+    """Squares the state, then drops its first and last digit until at most four are left."""
+
+    def __init__(self, seed: int = 1315) -> None:
+        super().__init__(10_000)
+        self._state = whole("seed", seed, 0, 9999)
+
+    def _fill(self, out: Words) -> None:
+        lib.fr_middle_square_fill(self.range, self._state, out, len(out))
+        self._state = int(out[-1])
