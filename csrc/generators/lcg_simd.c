@@ -6,19 +6,13 @@
 #include "simd/kernel.h"
 
 #include "api/lcg.h"
+#include "generators/output.h"
 
 /* Enough independent vectors to hide the latency of a multiplication. */
 #define VECTORS 8
 #define LANES32 (VECTORS * FR_LANES(uint32_t))
 #define LANES64 (VECTORS * FR_LANES(uint64_t))
 #define SCALAR_LANES 4
-
-FR_INLINE void put(void *out, unsigned size, size_t index, uint64_t word) {
-    if (size == 4)
-        ((uint32_t *)out)[index] = (uint32_t)word;
-    else
-        ((uint64_t *)out)[index] = word;
-}
 
 FR_KERNEL(fr_lcg_power32,
           (uint32_t a, uint32_t c, unsigned bits, uint32_t x, uint32_t *out, size_t count),

@@ -16,6 +16,15 @@ def advance(a: int, c: int, m: int, x: int, steps: int) -> int:
     return (power * x + c * ((power - 1) // (a - 1))) % m
 
 
+def hidden_bits(m: int, width: int | None) -> int:
+    """How many low bits of a state modulo m are left out of an output of `width` bits."""
+    if m.bit_count() != 1 and width is not None:
+        raise InputError("width needs m to be a power of two; leave it out")
+    state_bits = (m - 1).bit_length()
+    widest = min(state_bits, 64)
+    return state_bits - (widest if width is None else whole("width", width, 1, widest))
+
+
 class LCG(Generator):
     """x → (a·x + c) mod m, for any m up to 2⁶⁴ and powers of two up to 2¹²⁸.
 
@@ -31,10 +40,7 @@ class LCG(Generator):
         self._is_power_of_two = m == 1 << state_bits
         if not self._is_power_of_two and state_bits > 64:
             raise InputError(f"above 2**64, m must be a power of two, and {m} is not one")
-        if not self._is_power_of_two and width is not None:
-            raise InputError("width needs m to be a power of two; leave it out")
-        widest = min(state_bits, 64)
-        self._shift = state_bits - (widest if width is None else whole("width", width, 1, widest))
+        self._shift = hidden_bits(m, width)
         self._a, self._c, self._m = whole("a", a, 1, m - 1), whole("c", c, 0, m - 1), m
         self._state = whole("seed", seed) % m
         if self._state == advance(self._a, self._c, m, self._state, 1):

@@ -1,5 +1,6 @@
 """The Mersenne Twister."""
 
+import random
 from typing import Self
 
 import numpy as np
@@ -13,11 +14,18 @@ _WORDS = 624
 
 
 class MT19937(Generator):
-    """MT19937 with its authors' 2002 seeding, as C++'s `std::mt19937` has it."""
+    """MT19937 with its authors' 2002 seeding, as C++'s `std::mt19937` has it.
+
+    A seed of more than 32 bits goes through their seeding by array, as in Python's `random`.
+    """
 
     def __init__(self, seed: int = 5489) -> None:
         super().__init__(1 << 32)
-        words = [whole("seed", seed, 0, 2**32 - 1)]
+        seed = whole("seed", seed)
+        if seed >> 32:
+            self._state = np.array(random.Random(seed).getstate()[1], np.uint32)
+            return
+        words = [seed]
         for index in range(1, _WORDS):
             words.append((1812433253 * (words[-1] ^ words[-1] >> 30) + index) & 0xFFFFFFFF)
         self._state = np.array([*words, _WORDS], np.uint32)
