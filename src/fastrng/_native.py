@@ -5,6 +5,7 @@ array (or None for NULL), whose dtype, contiguity and alignment are checked here
 checks none of them. Lengths are the caller's duty. Every call releases the GIL.
 """
 
+import ctypes
 import os
 from collections.abc import Callable
 from functools import cache
@@ -70,6 +71,28 @@ class _Library:
 
 
 lib = _Library()
+
+
+class NumpyBinding:
+    """Points a numpy bit generator's capsule at an `fr_feed`, and keeps alive what C then uses.
+
+    C calls `refill` when the block is used up. What that raises is passed to `on_error`.
+    """
+
+    def __init__(
+        self,
+        capsule: object,
+        fields: dict[str, Any],
+        block: Any,
+        refill: Callable[[], None],
+        on_error: Callable[[BaseException], None],
+    ) -> None:
+        self._block = ffi.from_buffer(block)
+        self._refill = ffi.callback("void(void)", refill, onerror=lambda _, e, __: on_error(e))
+        self.feed = ffi.new("fr_feed *", {**fields, "block": self._block, "refill": self._refill})
+        prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+        address = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, b"BitGenerator")
+        _c.fr_feed_bind(ffi.cast("void *", address), self.feed)
 
 
 def _backend_numbers() -> dict[str, int]:

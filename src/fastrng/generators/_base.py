@@ -1,15 +1,16 @@
 """What every generator has in common."""
 
 import copy
-import threading
+import copyreg
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._checks import whole
-from fastrng._errors import InputError, InputTypeError
+from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
+from fastrng.generators._feed import Feed, Lock
 
 Words = NDArray[np.unsignedinteger[Any]]
 
@@ -18,10 +19,11 @@ _CHUNK = 1 << 22
 _BELOW_ONE = 1 - 2.0**-53
 
 
-class Generator(ABC):
+class Generator(np.random.BitGenerator, ABC):
     """A stream of integers from 0 to `range` − 1, each of which fits in `width` bits.
 
-    A generator can be shared between threads, pickled and copied.
+    A generator can be shared between threads, pickled and copied. It is a numpy `BitGenerator`,
+    so `np.random.default_rng(generator)` draws any of numpy's laws from this same stream.
     """
 
     # Whether `_jump` takes logarithmic time, so that workers can each start at their own place.
@@ -29,7 +31,10 @@ class Generator(ABC):
 
     def __init__(self, range: int) -> None:
         self._range = range
-        self._lock = threading.RLock()
+        self._lock = Lock()
+        self._feed: Feed | None = None
+        # Outputs that were made ahead of time for numpy. They come before any others.
+        self._unread: Words = np.empty(0, self._dtype)
 
     @property
     def range(self) -> int:
@@ -40,6 +45,17 @@ class Generator(ABC):
     def width(self) -> int:
         """The number of bits that hold an output."""
         return (self._range - 1).bit_length()
+
+    @property
+    def remaining(self) -> int | None:
+        """The number of outputs left, or None if there is no end."""
+        with self._lock:
+            left = self._unmade()
+            return None if left is None else left + len(self._take_back())
+
+    def _unmade(self) -> int | None:
+        """The number of outputs that `_fill` can still make, or None if there is no end."""
+        return None
 
     @property
     def _dtype(self) -> np.dtype[Any]:
@@ -63,7 +79,9 @@ class Generator(ABC):
         out = np.empty(k, self._dtype) if out is None else self._checked_output(out, k)
         direct = out.dtype == self._dtype and out.flags.c_contiguous and out.flags.aligned
         with self._lock:
-            for start in range(0, k, _CHUNK):
+            unread = self._take_unread(k)
+            out[: len(unread)] = unread
+            for start in range(len(unread), k, _CHUNK):
                 part = out[start : start + _CHUNK]
                 if direct:
                     self._fill(part)
@@ -81,10 +99,29 @@ class Generator(ABC):
         return np.minimum(words / float(self._range), _BELOW_ONE)
 
     def jump(self, k: int) -> Self:
-        """Skips `k` outputs and returns this generator. An LCG takes O(log k) steps."""
+        """Skips `k` outputs and returns this generator. Linear generators take O(log k) steps."""
+        k = whole("k", k)
         with self._lock:
-            self._jump(whole("k", k))
+            if steps := k - len(self._take_unread(k)):
+                self._jump(steps)
         return self
+
+    def _take_back(self) -> Words:
+        """Moves to `_unread` what numpy has not used of its block."""
+        if self._feed is not None and self._feed.filled:
+            self._unread = np.concatenate([self._feed.take_back(), self._unread])
+        return self._unread
+
+    def _take_unread(self, k: int) -> Words:
+        """Removes and returns those of the next `k` outputs that are already made."""
+        unread, unmade = self._take_back(), self._unmade()
+        if unmade is not None and k > unmade + len(unread):
+            raise NotEnoughDataError(
+                f"{k:,} outputs were asked for, and the table has {unmade + len(unread):,} left; "
+                "ask for fewer, or use a longer table"
+            )
+        self._unread = unread[k:]
+        return unread[:k]
 
     def _checked_output(self, out: object, k: int) -> Words:
         if not isinstance(out, np.ndarray) or out.dtype.kind != "u":
@@ -101,7 +138,68 @@ class Generator(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
-            return copy.deepcopy({name: v for name, v in vars(self).items() if name != "_lock"})
+            self._take_back()
+            kept = {name: v for name, v in vars(self).items() if name not in ("_lock", "_feed")}
+            return copy.deepcopy(kept)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.RLock())
+        vars(self).update(state, _lock=Lock(), _feed=None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+
+    # The rest is what numpy expects of a BitGenerator.
+
+    def _bound(self) -> Any:
+        """numpy's side of this object, which is set up when it is first needed."""
+        with self._lock:
+            if self._feed is None:
+                np.random.BitGenerator.__init__(self, 0)
+                self._feed = Feed(self, super().capsule)
+        return super()
+
+    @property
+    def capsule(self) -> Any:
+        return self._bound().capsule
+
+    @property
+    def ctypes(self) -> Any:
+        return self._bound().ctypes
+
+    @property
+    def cffi(self) -> Any:
+        return self._bound().cffi
+
+    @property
+    def lock(self) -> Any:  # type: ignore[override]
+        return self._lock
+
+    @property
+    def seed_seq(self) -> Any:
+        return None
+
+    @property  # type: ignore[override]
+    def state(self) -> dict[str, Any]:
+        """A snapshot. Assign it back to return to that place in the stream."""
+        return {"bit_generator": type(self).__name__, "state": self.__getstate__()}
+
+    @state.setter
+    def state(self, snapshot: dict[str, Any]) -> None:
+        kind = snapshot.get("bit_generator") if isinstance(snapshot, dict) else None
+        if kind != type(self).__name__ or snapshot["state"].get("_range") != self._range:
+            raise InputError(f"state must come from a {type(self).__name__} of the same range")
+        with self._lock:
+            self._take_back()
+            vars(self).update(copy.deepcopy(snapshot["state"]))
+
+    def random_raw(self, size: Any = None, output: bool = True) -> Any:
+        """As `raw`, in numpy's manner: uint64 in an array of any shape, or one int."""
+        words = np.empty(() if size is None else size, np.uint64)
+        self.raw(words.size, out=words.reshape(-1))
+        return (int(words) if size is None else words) if output else None
+
+    def spawn(self, n_children: int) -> NoReturn:
+        raise InputTypeError(
+            "a fastrng generator has no independent children; "
+            "for a separate stream, use copy.copy(generator).jump(k) or another seed"
+        )

@@ -86,7 +86,10 @@ class LCG(Generator):
 
     def __repr__(self) -> str:
         shown = f", width={self.width}" if self._shift else ""
-        return f"LCG({self._a}, {self._c}, {self._m}, seed={self._state}{shown})"
+        with self._lock:
+            # While numpy's outputs wait unread, the state is ahead of the stream.
+            seed = "..." if len(self._take_back()) else self._state
+        return f"LCG({self._a}, {self._c}, {self._m}, seed={seed}{shown})"
 
 
 class MinStd(LCG):

@@ -1,0 +1,137 @@
+/* The functions that numpy calls for each number. */
+#include "common.h"
+
+#include "api/feed.h"
+
+/* numpy's public bitgen_t. */
+typedef struct {
+    void *state;
+    uint64_t (*next_uint64)(void *);
+    uint32_t (*next_uint32)(void *);
+    double (*next_double)(void *);
+    uint64_t (*next_raw)(void *);
+} bitgen;
+
+FR_INLINE bool next_output(fr_feed *feed, uint64_t *output) {
+    uint64_t next = feed->next;
+    if (next >= feed->end) {
+        if (!feed->failed)
+            feed->refill();
+        next = feed->next;
+        if (next >= feed->end) {
+            feed->failed = 1;
+            return false;
+        }
+    }
+    *output = fr_word_at(feed->block, next, (unsigned)feed->size);
+    feed->next = next + 1;
+    return true;
+}
+
+FR_INLINE uint64_t divide(uint64_t value, const fr_packing *plan) {
+    uint64_t quotient = (uint64_t)((fr_u128)value * plan->reciprocal >> 64);
+    return quotient + (value - quotient * plan->divisor >= plan->divisor);
+}
+
+static __attribute__((noinline)) uint64_t pack(fr_feed *feed, const fr_packing *plan,
+                                               unsigned total) {
+    uint64_t word = 0, value, output;
+    for (uint64_t piece = 0; piece < plan->pieces; piece++) {
+        do {
+            value = 0;
+            for (uint64_t digit = 0; digit < plan->group; digit++) {
+                if (!next_output(feed, &output))
+                    return fr_mix64(feed->escape += 0x9E3779B97F4A7C15u) >> (64 - total);
+                value = value * feed->range + output;
+            }
+        } while (value > plan->highest);
+        unsigned dropped = piece >= plan->full;
+        word = word << (plan->bits - dropped) % 64 | divide(value, plan) >> dropped;
+    }
+    return word;
+}
+
+/* The same when each of `pieces` is one output and the block holds them. Without `divides`, the
+ * range is a power of two. */
+FR_INLINE uint64_t pack_quickly(fr_feed *feed, const fr_packing *plan, unsigned total,
+                                unsigned pieces, unsigned size, bool divides) {
+    uint64_t next = feed->next, word = 0;
+    if (next + pieces > feed->end)
+        return pack(feed, plan, total);
+    unsigned bits = (total + pieces - 1) / pieces;
+    for (unsigned piece = 0; piece < pieces; piece++) {
+        uint64_t value = fr_word_at(feed->block, next + piece, size);
+        if (divides && value > plan->highest)
+            return pack(feed, plan, total);
+        unsigned kept = (total + pieces - 1 - piece) / pieces;
+        value = divides ? divide(value, plan) >> (bits - kept) : value >> (feed->width - kept);
+        word = word << kept % 64 | value;
+    }
+    feed->next = next + pieces;
+    return word;
+}
+
+#define DEFINE_DRAWS(name, packer, ...)                                                            \
+    static uint64_t name##_uint64(void *feed) {                                                    \
+        return packer(feed, &((fr_feed *)feed)->to_uint64, 64, ##__VA_ARGS__);                     \
+    }                                                                                              \
+    static uint32_t name##_uint32(void *feed) {                                                    \
+        return (uint32_t)packer(feed, &((fr_feed *)feed)->to_uint32, 32, ##__VA_ARGS__);           \
+    }                                                                                              \
+    static double name##_double(void *feed) {                                                      \
+        return (int64_t)packer(feed, &((fr_feed *)feed)->to_double, 53, ##__VA_ARGS__) * 0x1p-53;  \
+    }                                                                                              \
+    static const bitgen name = {NULL, name##_uint64, name##_uint32, name##_double, NULL};
+
+DEFINE_DRAWS(any, pack)
+DEFINE_DRAWS(one_narrow, pack_quickly, 1, 4, false)
+DEFINE_DRAWS(two_narrow, pack_quickly, 2, 4, false)
+DEFINE_DRAWS(three_narrow, pack_quickly, 3, 4, false)
+DEFINE_DRAWS(one_wide, pack_quickly, 1, 8, false)
+DEFINE_DRAWS(two_wide, pack_quickly, 2, 8, false)
+DEFINE_DRAWS(two_narrow_divided, pack_quickly, 2, 4, true)
+DEFINE_DRAWS(three_narrow_divided, pack_quickly, 3, 4, true)
+DEFINE_DRAWS(one_wide_divided, pack_quickly, 1, 8, true)
+DEFINE_DRAWS(two_wide_divided, pack_quickly, 2, 8, true)
+
+static const bitgen *fastest_for(const fr_feed *feed, const fr_packing *plan) {
+    static const bitgen *const draws[2][2][3] = {
+        {{&one_narrow, &two_narrow, &three_narrow}, {&one_wide, &two_wide, &any}},
+        {{&any, &two_narrow_divided, &three_narrow_divided},
+         {&one_wide_divided, &two_wide_divided, &any}},
+    };
+    bool divides = feed->range & (feed->range - 1), wide = feed->size == 8;
+    return plan->group > 1 || plan->pieces > 3 ? &any : draws[divides][wide][plan->pieces - 1];
+}
+
+static uint64_t next_raw(void *feed) {
+    uint64_t output;
+    return next_output(feed, &output) ? output : any_uint64(feed);
+}
+
+void fr_feed_bind(void *target, fr_feed *feed) {
+    *(bitgen *)target = (bitgen){feed, fastest_for(feed, &feed->to_uint64)->next_uint64,
+                                 fastest_for(feed, &feed->to_uint32)->next_uint32,
+                                 fastest_for(feed, &feed->to_double)->next_double, next_raw};
+}
+
+FR_INLINE size_t short_period(const void *words, size_t count, size_t longest, unsigned size) {
+    const char *tail = (const char *)words + (count - 2 * longest) * size;
+    uint64_t first = fr_word_at(tail, 0, size);
+    for (size_t period = 1; period <= longest; period++)
+        if (fr_word_at(tail, period, size) == first &&
+            !memcmp(tail, tail + period * size, (2 * longest - period) * size))
+            return period;
+    return 0;
+}
+
+size_t fr_short_period(const void *words, unsigned size, size_t count, size_t longest) {
+    return FR_BY_SIZE(size, short_period, words, count, longest);
+}
+
+uint64_t fr_cells_visited(const void *words, unsigned size, size_t count, unsigned shift) {
+    uint64_t visited = 0;
+    for (size_t i = 0; i < count && visited != UINT64_MAX; i++)
+        visited |= (uint64_t)1 << (fr_word_at(words, i, size) >> shift & 63);
+    return visited;
+}

@@ -1,0 +1,1 @@
+"""Variates from any generator, by the classical methods."""
