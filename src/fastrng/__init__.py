@@ -1,1 +1,66 @@
 """Tests random number generators, fast, and says in plain words what is wrong."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fastrng import generators, stats
+    from fastrng._battery.run import battery
+    from fastrng._errors import FastrngError, InputError, InputTypeError, NotEnoughDataError
+    from fastrng._results import Report, Result
+    from fastrng.stats import monobit, order, runs
+
+# Names load on first use, so that the command starts without numpy and scipy.
+_HOMES = {
+    "FastrngError": "_errors",
+    "InputError": "_errors",
+    "InputTypeError": "_errors",
+    "NotEnoughDataError": "_errors",
+    "Report": "_results",
+    "Result": "_results",
+    "battery": "_battery.run",
+    "monobit": "stats",
+    "order": "stats",
+    "runs": "stats",
+}
+_PACKAGES = (
+    "generators",
+    "markov",
+    "nist",
+    "plot",
+    "queues",
+    "sampling",
+    "stats",
+    "testing",
+    "theory",
+)
+
+__all__ = [
+    "FastrngError",
+    "InputError",
+    "InputTypeError",
+    "NotEnoughDataError",
+    "Report",
+    "Result",
+    "battery",
+    "generators",
+    "monobit",
+    "order",
+    "runs",
+    "stats",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _PACKAGES:
+            return import_module(f"fastrng.{name}")
+        if name in _HOMES:
+            globals()[name] = getattr(import_module(f"fastrng.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name == "__version__":
+            return import_module("importlib.metadata").version("fastrng")
+        raise AttributeError(f"module 'fastrng' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*_HOMES, *_PACKAGES})

@@ -1,0 +1,25 @@
+/* Harley and Seal's count of ones: adders reduce eight vectors to one popcount. */
+#include "simd/kernel.h"
+
+typedef struct {
+    vu64 ones, twos, fours, eights_counted;
+} bit_counter;
+
+/* Adds eight vectors into the counter's low bits, and returns the carries of weight 8. */
+FR_INLINE vu64 carry_of_eight(bit_counter *counter, const vu64 *x) {
+    vu64 twos[4];
+    for (size_t i = 0; i < 4; i++)
+        twos[i] = v_add_bits(&counter->ones, x[2 * i], x[2 * i + 1]);
+    vu64 low = v_add_bits(&counter->twos, twos[0], twos[1]);
+    vu64 high = v_add_bits(&counter->twos, twos[2], twos[3]);
+    return v_add_bits(&counter->fours, low, high);
+}
+
+FR_INLINE void add_eight(bit_counter *counter, const vu64 *x) {
+    counter->eights_counted += v_popcount64(carry_of_eight(counter, x));
+}
+
+FR_INLINE uint64_t total(const bit_counter *counter) {
+    return v_sum64(8 * counter->eights_counted + 4 * v_popcount64(counter->fours) +
+                   2 * v_popcount64(counter->twos) + v_popcount64(counter->ones));
+}

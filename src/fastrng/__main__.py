@@ -1,0 +1,3 @@
+from fastrng._cli import main
+
+main()

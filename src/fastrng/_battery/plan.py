@@ -1,0 +1,87 @@
+"""The tests to run on a stream, and their counts so far."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._results import Report, Result, Skipped
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats._test import Counts, Outcome, Test
+
+_LARGEST_BLOCK_BITS = 1 << 33
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The counts of a stretch of `bits` bits, by the number of the test in the plan."""
+
+    bits: int
+    counts: dict[int, Counts]
+
+
+@dataclass(frozen=True)
+class Plan:
+    layout: Layout
+    tests: tuple[Test, ...]
+    unsuited: tuple[str, ...]
+    segment_bits: int
+
+    @classmethod
+    def of(cls, suite: Sequence[Test], layout: Layout) -> Self:
+        tests = tuple(dict.fromkeys(bound for test in suite for bound in test.for_layout(layout)))
+        unsuited = tuple(test.name for test in suite if not test.for_layout(layout))
+        block = math.lcm(*(test.block_bits for test in tests))
+        if block > _LARGEST_BLOCK_BITS:
+            raise InputError(
+                f"these tests need {block:,} bits in memory at once; shorten their sequences, "
+                "or run them apart"
+            )
+        return cls(layout, tests, unsuited, max(1, layout.segment_bits // block) * block)
+
+    def count(self, segment: Segment, only: Iterable[int] | None = None) -> Tally:
+        numbers = range(len(self.tests)) if only is None else only
+        counted = {number: self.tests[number].count(segment) for number in numbers}
+        return Tally(segment.bits, {number: counts for number, counts in counted.items() if counts})
+
+    def merge(self, earlier: Tally, later: Tally) -> Tally:
+        counts = earlier.counts | later.counts
+        for number in earlier.counts.keys() & later.counts.keys():
+            counts[number] = self.tests[number].merge(earlier.counts[number], later.counts[number])
+        return Tally(earlier.bits + later.bits, counts)
+
+    def report(
+        self, tally: Tally, notes: Sequence[str], suite: str, alpha: float, looks: int = 1
+    ) -> Report:
+        outcomes: list[Outcome] = []
+        notes = list(notes)
+        for number, test in enumerate(self.tests):
+            needed = test.bits_needed(self.layout)
+            if tally.bits >= needed and number in tally.counts:
+                outcomes += test.judge(tally.counts[number], self.layout)
+                notes += test.notes(tally.counts[number], self.layout)
+            else:
+                amount = f"{needed:,}" if tally.bits < needed else f"more than {tally.bits:,}"
+                outcomes.append(Skipped(test.name, f"needs {amount} bits"))
+        reason = f"does not apply to numbers below {self.layout.range:,}"
+        outcomes += [Skipped(name, reason) for name in self.unsuited]
+        results = tuple(outcome for outcome in outcomes if isinstance(outcome, Result))
+        skipped = tuple(outcome for outcome in outcomes if isinstance(outcome, Skipped))
+        if not results:
+            raise NotEnoughDataError(self._why_no_result(tally.bits, skipped))
+        return Report(
+            results, skipped, tuple(dict.fromkeys(notes)), tally.bits, suite, alpha, looks
+        )
+
+    def _why_no_result(self, bits: int, skipped: Sequence[Skipped]) -> str:
+        if not bits:
+            return "the source holds no data"
+        least = min((test.bits_needed(self.layout) for test in self.tests), default=0)
+        why = (
+            f"the least demanding needs {least:,}"
+            if bits < least
+            else f"{skipped[0].name} {skipped[0].reason}"
+        )
+        return f"no test can run on these {bits:,} bits: {why}"

@@ -1,0 +1,85 @@
+"""`battery`: one suite over one source."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from fastrng._battery.engine import Counter, worker_count
+from fastrng._battery.plan import Plan
+from fastrng._battery.suites import resolve
+from fastrng._checks import probability, whole
+from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
+from fastrng._results import Report
+from fastrng._sources.opening import open_source
+from fastrng._sources.reader import DEFAULT_BITS, Reader
+
+Progress = Callable[[int, int | None], object]
+
+
+def bits_to_read(reader: Reader, n: float | None) -> float:
+    """Where to stop. Infinity stands for the end of the source."""
+    if n is None:
+        if reader.size is None:
+            return DEFAULT_BITS if reader.endless else reader.default_bits
+        n = math.inf
+    if n == math.inf and reader.endless:
+        raise InputError("this source has no end; give n, a number of bits")
+    if reader.size is None or reader.layout.is_converted:
+        return n if n == math.inf else whole("n", n, 1)
+    held = reader.size * reader.layout.width
+    if n != math.inf and whole("n", n, 1) > held:
+        raise NotEnoughDataError(
+            f"{int(n):,} bits were asked for, but the source holds only {held:,}; "
+            "ask for fewer, or leave n out"
+        )
+    return int(min(n, held))
+
+
+def battery(
+    source: Any,
+    n: float | None = None,
+    *,
+    suite: Any = "default",
+    width: int | None = None,
+    alpha: float = 1e-9,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Runs a suite of tests on `n` bits of `source`.
+
+    With no `n`, it reads all of a finite source and 10⁸ bits of an endless one. `suite` is a
+    suite's name or a list of tests, and `width` the number of bits in each word. The verdict is
+    "fail" if the corrected p-value is below `alpha`. The work goes to `workers` threads (one a
+    core by default) or to `executor`; the report is the same either way. `progress` is called
+    with the bits done and the bits in all, which is None when the length is unknown.
+    """
+    name, tests = resolve(suite)
+    alpha, threads = probability("alpha", alpha), worker_count(workers)
+    if progress is not None and not callable(progress):
+        raise InputTypeError("progress must be a function of (bits_done, bits_in_all)")
+    if n is not None and n != math.inf:
+        n = whole("n", n, 1)
+    with open_source(source, width) as reader:
+        plan = Plan.of(tests, reader.layout)
+        stop = bits_to_read(reader, n)
+        may_end_first = n is None and reader.size is None and not reader.endless
+        total = None if may_end_first or stop == math.inf else int(stop)
+        counter = Counter(reader, plan, threads, executor)
+        for tally in counter.until(stop):
+            if progress:
+                progress(tally.bits, total)
+        tally, notes = counter.tally, list(reader.notes)
+
+    if may_end_first and tally.bits == stop:
+        notes.append(
+            f"With no length given, reading stopped at {tally.bits:,} bits; n sets another."
+        )
+    if n is None or n == math.inf or tally.bits == n:
+        return plan.report(tally, notes, name, alpha)
+    message = f"{n:,} bits were asked for, but the source ended after {tally.bits:,}"
+    try:
+        report = plan.report(tally, notes, name, alpha)
+    except NotEnoughDataError:
+        report = None
+    raise NotEnoughDataError(f"{message}; ask for fewer, or leave n out", report)

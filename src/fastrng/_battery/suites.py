@@ -1,0 +1,59 @@
+"""The suites: each is a list of tests, the most telling findings first."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from fastrng import stats
+from fastrng._errors import InputError, InputTypeError
+from fastrng.stats._monobit import Monobit
+from fastrng.stats._order import Order
+from fastrng.stats._runs import Runs
+from fastrng.stats._test import Test
+
+CORE = (Monobit(), Runs(), Order())
+
+SUITES: dict[str, Sequence[Test]] = {
+    "core": CORE,
+    "default": CORE,
+}
+
+
+def resolve(suite: Any) -> tuple[str, list[Test]]:
+    """A suite's name and its tests."""
+    is_one = isinstance(suite, str) or not isinstance(suite, Iterable)
+    tests = list(
+        dict.fromkeys(test for entry in ([suite] if is_one else suite) for test in _tests(entry))
+    )
+    if not tests:
+        raise InputError("the suite is empty; list at least one test")
+    return suite if isinstance(suite, str) else getattr(suite, "suite_name", "custom"), tests
+
+
+def _tests(entry: Any) -> Sequence[Test]:
+    if isinstance(entry, Test):
+        return [entry]
+    if isinstance(entry, str):
+        if entry in SUITES:
+            return SUITES[entry]
+        if entry not in stats.__all__:
+            raise InputError(
+                f"no suite or test is called {entry!r}; the suites are {', '.join(SUITES)}, "
+                "and the tests are the functions in fastrng.stats"
+            )
+        entry = getattr(stats, entry)
+    function, options = (entry.func, entry.keywords) if isinstance(entry, partial) else (entry, {})
+    factory = getattr(function, "battery_test", None)
+    if factory is None or (isinstance(entry, partial) and entry.args):
+        raise InputTypeError(
+            f"{entry!r} cannot be in a suite; list functions from fastrng.stats, their names, "
+            "or functools.partial of them with keywords"
+        )
+    try:
+        return [factory(**options)]
+    except InputTypeError:
+        raise
+    except TypeError:
+        raise InputTypeError(
+            f"in a suite, {function.__name__} does not take {', '.join(options)}; leave it out"
+        ) from None

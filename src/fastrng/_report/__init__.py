@@ -1,0 +1,1 @@
+"""Reports for people: in the terminal, in a spreadsheet, on a page."""

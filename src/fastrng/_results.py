@@ -1,0 +1,200 @@
+"""What the tests and the battery give back."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from fastrng._checks import probability
+from fastrng._errors import InputError
+
+SCHEMA = 1
+SUSPECT_BELOW = 1e-3
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        return tuple(value.tolist())
+    if isinstance(value, np.ndarray | np.generic):
+        return _frozen(value.tolist())
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_for_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class FrozenCounts(Mapping[str, Any]):
+    """Names mapped to numbers, or to tuples of numbers."""
+
+    def __init__(self, counts: Mapping[str, Any]) -> None:
+        self._counts = {name: _frozen(value) for name, value in counts.items()}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._counts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._counts)
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._counts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._counts)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one test.
+
+    `log10_pvalue` stays finite where `pvalue` underflows to 0. `counts` holds the numbers behind
+    the statistic. `finding` says what the test saw, when the p-value is below 0.01.
+    """
+
+    name: str
+    statistic: float
+    pvalue: float
+    log10_pvalue: float
+    counts: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    finding: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "counts", FrozenCounts(self.counts))
+
+    def rejects(self, alpha: float = 0.01) -> bool:
+        """Whether randomness is rejected at level `alpha`."""
+        return self.pvalue < probability("alpha", alpha)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "statistic": _for_json(self.statistic),
+            "pvalue": self.pvalue,
+            "log10_pvalue": self.log10_pvalue,
+            "counts": {name: _for_json(value) for name, value in self.counts.items()},
+            "finding": self.finding,
+        }
+
+
+def result_from_log(
+    name: str, statistic: float, log_p: float, counts: Mapping[str, Any], finding: str | None = None
+) -> Result:
+    """A result from the natural logarithm of its p-value, which is capped at 1."""
+    if math.isnan(log_p) or log_p == -math.inf:
+        raise ArithmeticError(f"{name} computed a log p-value of {log_p}")
+    log_p = min(float(log_p), 0.0)
+    pvalue = math.exp(log_p)
+    finding = finding if pvalue < 0.01 else None
+    return Result(name, float(statistic), pvalue, log_p / math.log(10), counts, finding)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A test that did not apply, and why."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome of a battery.
+
+    `pvalue` is the smallest p-value times the number of results and of `looks` (Bonferroni's
+    correction, which holds however the tests depend on one another).
+    """
+
+    results: tuple[Result, ...]
+    skipped: tuple[Skipped, ...]
+    notes: tuple[str, ...]
+    bits: int
+    suite: str
+    alpha: float
+    looks: int = 1
+
+    def _log10_corrected(self, result: Result) -> float:
+        return min(0.0, result.log10_pvalue + math.log10(len(self.results) * self.looks))
+
+    def _below(self, level: float) -> tuple[Result, ...]:
+        return tuple(r for r in self.results if self._log10_corrected(r) < math.log10(level))
+
+    @property
+    def log10_pvalue(self) -> float:
+        return min(map(self._log10_corrected, self.results))
+
+    @property
+    def pvalue(self) -> float:
+        return 10.0**self.log10_pvalue
+
+    @property
+    def failures(self) -> tuple[Result, ...]:
+        """The results whose corrected p-value is below `alpha`."""
+        return self._below(self.alpha)
+
+    @property
+    def verdict(self) -> Literal["pass", "suspect", "fail"]:
+        return "fail" if self.failures else "suspect" if self._below(SUSPECT_BELOW) else "pass"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict != "fail"
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What is wrong, or suspect, in sentences: one for each test, the most telling first."""
+        by_test: dict[str, str] = {}
+        for result in self.failures or self._below(SUSPECT_BELOW):
+            sentence = result.finding or f"The {result.name} test rejects the data."
+            by_test.setdefault(result.name.partition(" (")[0], sentence)
+        return tuple(dict.fromkeys(by_test.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole report, ready for strict JSON. `Report.from_dict` reads it back."""
+        return {
+            "schema": SCHEMA,
+            "verdict": self.verdict,
+            "passed": self.passed,
+            "pvalue": self.pvalue,
+            "log10_pvalue": self.log10_pvalue,
+            "alpha": self.alpha,
+            "looks": self.looks,
+            "suite": self.suite,
+            "bits": self.bits,
+            "findings": list(self.findings),
+            "notes": list(self.notes),
+            "failures": [result.name for result in self.failures],
+            "results": [result.to_dict() for result in self.results],
+            "skipped": [asdict(skipped) for skipped in self.skipped],
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """The report that `to_dict`, or a line of `fastrng test --json`, describes."""
+        try:
+            if stored["schema"] != SCHEMA:
+                raise InputError(
+                    f"this report has schema {stored['schema']!r}, and this fastrng reads "
+                    f"{SCHEMA}; upgrade fastrng"
+                )
+            results = tuple(Result(**result) for result in stored["results"])
+            skipped = tuple(Skipped(**entry) for entry in stored["skipped"])
+            settings = [stored[key] for key in ("bits", "suite", "alpha", "looks")]
+            return cls(results, skipped, tuple(stored["notes"]), *settings)
+        except (KeyError, TypeError) as error:
+            raise InputError(f"this is not a fastrng report: {error!r}") from None
+
+    def __str__(self) -> str:
+        from fastrng._report.terminal import as_text
+
+        return as_text(self)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.failures)} of {len(self.results)} results failed"
+        return f"<Report: {self.verdict}, p = {self.pvalue:.3g}, {self.bits:,} bits, {counts}>"

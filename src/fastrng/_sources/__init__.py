@@ -1,0 +1,1 @@
+"""From any source to segments of bits. No test knows where its words came from."""

@@ -1,0 +1,108 @@
+"""Generators as sources: ours, numpy's, and the standard library's."""
+
+import copy
+import random
+from typing import Any
+
+import numpy as np
+
+from fastrng._errors import InputError
+from fastrng._native import lib
+from fastrng._sources.layout import Words, container
+from fastrng._sources.numbers import choose_decoding
+from fastrng._sources.reader import Declared, Reader
+from fastrng.generators import Generator
+
+
+class _GeneratorReader(Reader):
+    """Draws from a generator whose outputs are below `range`, unless the user says otherwise."""
+
+    endless = True
+
+    def __init__(self, generator: Any, range: int, declared: Declared) -> None:
+        self._generator = generator
+        self._declared = declared
+        self._dtype = container(max(32, (range - 1).bit_length()))
+        self._position = 0
+        if declared == Declared():
+            declared = Declared(range=_below(range))
+        if declared.width is not None and declared.width > 8 * self._dtype.itemsize:
+            bits = (range - 1).bit_length()
+            raise InputError(f"this generator gives {bits} bits at a time; leave the width out")
+        self._decoding = choose_decoding(np.empty(0, self._dtype), declared, typed=True)
+        self.layout = self._decoding.layout
+        self._checks = self._declared != Declared() or self._dtype != container(
+            (range - 1).bit_length()
+        )
+        own = f"The generator gave {self.layout.width}-bit words."
+        if self.layout.is_converted:
+            own = f"The generator gave integers below {range:,}, turned into unbiased bits."
+        self.notes = [own if self._declared == Declared() else self._decoding.note]
+
+    def read(self, count: int) -> Words:
+        values = self._draw(count)
+        self._position += count
+        return self._decoding(values, self._position - count) if self._checks else values
+
+    def _draw(self, count: int) -> Words:
+        raise NotImplementedError
+
+    def _skip(self, count: int) -> None:
+        raise NotImplementedError
+
+    def part(self, start: int, count: int) -> Reader:
+        part = copy.copy(self)
+        part._generator = copy.deepcopy(self._generator)
+        part._skip(start - self._position)
+        part._position = start
+        return part
+
+    def mark_used(self, count: int) -> None:
+        self._skip(count - self._position)
+        self._position = count
+
+
+def _below(count: int) -> range:
+    return range(count)
+
+
+class OwnReader(_GeneratorReader):
+    def __init__(self, generator: Generator, declared: Declared) -> None:
+        super().__init__(generator, generator.range, declared)
+        self.splits = generator._jumps_fast
+
+    def _draw(self, count: int) -> Words:
+        return self._generator.raw(count)
+
+    def _skip(self, count: int) -> None:
+        self._generator.jump(count)
+
+
+class NumpyReader(_GeneratorReader):
+    """Draws in C, through the bit generator's own function pointers."""
+
+    def __init__(self, generator: np.random.BitGenerator, declared: Declared) -> None:
+        width = 32 if isinstance(generator, np.random.MT19937) else 64
+        super().__init__(generator, 1 << width, declared)
+        self.splits = type(generator) in (np.random.PCG64, np.random.PCG64DXSM)
+
+    def _draw(self, count: int) -> Words:
+        words = np.empty(count, self._dtype)
+        with self._generator.lock:
+            address = self._generator.ctypes.bit_generator.value
+            lib.fr_draw_from_numpy(address, words, words.itemsize, count)
+        return words
+
+    def _skip(self, count: int) -> None:
+        # `advance` drops the half word that the generator may be holding, which drawing keeps.
+        held = {key: self._generator.state[key] for key in ("has_uint32", "uinteger")}
+        self._generator.state = self._generator.advance(count).state | held
+
+
+class StandardReader(_GeneratorReader):
+    def __init__(self, generator: random.Random, declared: Declared) -> None:
+        super().__init__(generator, 1 << 32, declared)
+
+    def _draw(self, count: int) -> Words:
+        words = self._generator.getrandbits(32 * count).to_bytes(4 * count, "little")
+        return np.frombuffer(words, np.uint32)

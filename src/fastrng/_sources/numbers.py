@@ -1,0 +1,161 @@
+"""How integers and floats become numbers below a range."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._errors import InputError, InputTypeError
+from fastrng._sources.layout import Layout, Words, container
+from fastrng._sources.reader import Declared
+
+# A round range is believed unless it would give so narrow a sample this rarely.
+_IMPLAUSIBLE = math.log(1e-6)
+_STATE_THE_RANGE = "state it with width, or with fastrng.read(source, range=...)"
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """Turns a source's values into numbers below `layout.range`, checking each."""
+
+    layout: Layout
+    note: str
+    low: int = 0
+    floats: bool = False
+    twos_complement: bool = False
+    plus_minus_one: bool = False
+    cure: str = ""
+
+    def __call__(self, values: NDArray[Any], position: int) -> Words:
+        """`position` counts the values before these, for the error messages."""
+        dtype = container((self.layout.range - 1).bit_length())
+        if not len(values):
+            return np.empty(0, dtype)
+        if (values.dtype.kind == "f") != self.floats:
+            raise InputError(
+                f"integers and floats are mixed after value {position:,}; use one kind"
+            )
+        if self.floats:
+            if not (values.min() >= 0 and values.max() < 1):
+                self._refuse(values, ~((values >= 0) & (values < 1)), position, "outside [0, 1)")
+            return np.multiply(values, float(self.layout.range), dtype=np.float64).astype(dtype)
+        if values.dtype.kind == "b":
+            values = values.astype(np.uint8)
+        self._check_range(values, position)
+        if self.plus_minus_one:
+            return (values > 0).view(np.uint8)
+        numbers = np.require(values.astype(dtype, copy=False), requirements=["C", "A"])
+        if self.twos_complement:
+            return numbers & dtype.type(self.layout.range - 1)
+        return numbers - dtype.type(self.low % 256**dtype.itemsize) if self.low else numbers
+
+    def _check_range(self, values: NDArray[Any], position: int) -> None:
+        low, high = (-1, 1) if self.plus_minus_one else (self.low, self.low + self.layout.range - 1)
+        limits = np.iinfo(values.dtype)
+        if (limits.min < low and values.min() < low) or (limits.max > high and values.max() > high):
+            where = f"outside the range {low:,} to {high:,}"
+            self._refuse(values, (values < low) | (values > high), position, where)
+        if self.plus_minus_one and not values.all():
+            self._refuse(values, values == 0, position, "neither -1 nor 1")
+
+    def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:
+        index = int(bad.argmax())
+        raise InputError(f"value {position + index + 1:,} is {values[index]}, {why}; {self.cure}")
+
+
+def as_array(items: Sequence[Any]) -> NDArray[Any]:
+    """Python numbers as an array, without numpy's silent rounding of large integers to floats."""
+    try:
+        array = np.asarray(items)
+    except ValueError:
+        raise InputTypeError("the rows of the source differ in length; pass flat numbers") from None
+    if array.dtype.kind in "fO" and array.size:
+        flat = np.asarray(items, dtype=object).ravel()
+        if all(isinstance(item, int | np.integer) for item in flat):
+            try:
+                return np.array([int(item) for item in flat], np.uint64)
+            except OverflowError:
+                raise InputError(
+                    "the integers do not fit in 64 bits; split them, or pass their bytes"
+                ) from None
+    return array.ravel()
+
+
+def choose_decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) -> Decoding:
+    """The decoding for values like `sample`. `typed` says that its dtype is the user's choice."""
+    kind = sample.dtype.kind
+    if kind not in "biuf":
+        raise InputTypeError(
+            f"the source must hold integers, floats or booleans, not {sample.dtype}"
+        )
+    if kind == "f":
+        return _for_floats(sample.dtype, declared)
+    if declared.range is not None:
+        start, stop = declared.range.start, declared.range.stop
+        return _for_range(start, stop - start, "as stated", "widen the stated range")
+    if declared.width is not None:
+        return _for_width(declared.width, signed=kind == "i" and sample.min(initial=0) < 0)
+    # The first few values settle it for most sources, with no pass over the rest.
+    if all(part.min(initial=0) >= 0 and part.max(initial=0) <= 1 for part in (sample[:64], sample)):
+        return Decoding(
+            Layout(2), "Each value is 0 or 1, and was read as one bit.", cure=_STATE_THE_RANGE
+        )
+    if kind == "u" and typed:
+        return _for_width(8 * sample.itemsize, signed=False)
+    return _inferred(sample)
+
+
+def _for_floats(dtype: np.dtype[Any], declared: Declared) -> Decoding:
+    precision = np.finfo(dtype).nmant + 1
+    width = declared.width or min(32, precision)
+    if declared.range is not None:
+        raise InputError("a range describes integers, and the source holds floats; leave it out")
+    if width > min(precision, 53):
+        raise InputError(
+            f"{dtype} holds only {min(precision, 53)} bits; lower the width of {width}"
+        )
+    note = f"Each float in [0, 1) gave its top {width} bits."
+    cure = "scale floats to [0, 1), or pass whole numbers as integers"
+    return Decoding(Layout.of_width(width), note, floats=True, cure=cure)
+
+
+def _for_width(width: int, *, signed: bool, how: str = "") -> Decoding:
+    note = f"Read as {'signed ' if signed else ''}{width}-bit words{how}."
+    cure = _STATE_THE_RANGE if how else f"it is wider than {width} bits, so raise the width"
+    low = -(1 << width - 1) if signed else 0
+    return Decoding(Layout.of_width(width), note, low, twos_complement=signed, cure=cure)
+
+
+def _for_range(low: int, count: int, how: str, cure: str) -> Decoding:
+    layout = Layout(count)
+    note = f"Read as integers from {low:,} to {low + count - 1:,}, {how}"
+    note += ", and turned into unbiased bits." if layout.is_converted else "."
+    return Decoding(layout, note, low, cure=cure)
+
+
+def _inferred(sample: NDArray[Any]) -> Decoding:
+    low, high = int(sample.min()), int(sample.max())
+    span = high - low + 1
+    how = "a range inferred from the values"
+    if (low, high) == (-1, 1) and sample.all():
+        note = "Each value is -1 or 1, and was read as one bit."
+        return Decoding(Layout(2), note, plus_minus_one=True, cure=_STATE_THE_RANGE)
+
+    def plausible(count: int) -> bool:
+        return math.log(count - span + 1) + len(sample) * math.log(span / count) > _IMPLAUSIBLE
+
+    width = max(high, ~low).bit_length() + (low < 0)
+    if span == 1 or (span == 1 << width and low >= 0):
+        return _for_width(width, signed=low < 0, how=f", {how}")
+    is_die = span <= 64 and len(sample) >= 2 * span and len(np.unique(sample[:4096])) == span
+    if not is_die:
+        if plausible(1 << width):
+            return _for_width(width, signed=low < 0, how=f", {how}")
+        for start in (0, 1):
+            decimal = 10 ** len(str(high - start))
+            if low >= start and decimal < 1 << 64 and plausible(decimal):
+                return _for_range(start, decimal, how, _STATE_THE_RANGE)
+    return _for_range(low, span, how, _STATE_THE_RANGE)

@@ -1,0 +1,86 @@
+"""Recognises a source, and picks its reader."""
+
+import array
+import mmap
+import os
+import random
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._checks import whole
+from fastrng._errors import InputError, InputTypeError
+from fastrng._sources import files, generators, iterators
+from fastrng._sources.arrays import ArrayReader
+from fastrng._sources.numbers import as_array, choose_decoding
+from fastrng._sources.raw import bytes_reader
+from fastrng._sources.reader import Declared, Reader
+from fastrng.generators import Generator
+
+
+def open_source(source: Any, width: int | None = None) -> Reader:
+    return open_declared(source, Declared(None if width is None else whole("width", width, 1, 64)))
+
+
+def open_declared(source: Any, declared: Declared) -> Reader:
+    if isinstance(source, Generator):
+        return generators.OwnReader(source, declared)
+    if isinstance(source, np.random.Generator):
+        return open_declared(source.bit_generator, declared)
+    if isinstance(source, np.random.RandomState):
+        return open_declared(source._bit_generator, declared)
+    if isinstance(source, np.random.BitGenerator):
+        return generators.NumpyReader(source, declared)
+    if isinstance(source, random.Random):
+        if _overrides_only_random(type(source)):
+            return iterators.callable_reader(source.random, declared)
+        return generators.StandardReader(source, declared)
+    if isinstance(source, str | os.PathLike):
+        return files.path_reader(os.fsdecode(source), declared)
+    if isinstance(source, bytes | bytearray | mmap.mmap):
+        return bytes_reader(np.frombuffer(source, np.uint8), declared)
+    if isinstance(source, memoryview) and source.itemsize == 1:
+        return bytes_reader(np.ascontiguousarray(source).view(np.uint8).ravel(), declared)
+    if isinstance(source, type):
+        raise InputTypeError(f"{source.__name__} is a class; pass an instance of it")
+    if hasattr(source, "read"):
+        return files.file_object_reader(source, declared)
+    if (values := values_in_memory(source)) is not None:
+        typed = not isinstance(source, list | tuple) or isinstance(
+            next(iter(source), 0), np.ndarray | np.generic
+        )
+        return ArrayReader(values, choose_decoding(values, declared, typed=typed))
+    if isinstance(source, Iterable) and not isinstance(source, Mapping | Set):
+        return iterators.iterable_reader(source, declared)
+    if callable(source):
+        return iterators.callable_reader(source, declared)
+    raise InputTypeError(
+        f"{type(source).__name__} is not a source; pass a generator, an array, bytes, a path, "
+        "a binary file, an iterator or a function"
+    )
+
+
+def values_in_memory(source: Any) -> NDArray[Any] | None:
+    """The numbers of an array or a list, flattened row by row. None for any other source."""
+    if isinstance(source, np.ma.MaskedArray) and np.ma.is_masked(source):
+        raise InputError("the array has masked values; pass array.compressed()")
+    if isinstance(source, list | tuple):
+        if source and isinstance(source[0], bytes | bytearray | memoryview):
+            return None
+        return as_array(source) if source else np.empty(0, np.uint8)
+    if (
+        isinstance(source, array.array)
+        or hasattr(source, "__array__")
+        or (isinstance(source, memoryview) and source.itemsize > 1)
+    ):
+        values = np.asarray(source).reshape(-1)
+        return as_array(values.tolist()) if values.dtype.kind == "O" else values
+    return None
+
+
+def _overrides_only_random(cls: type) -> bool:
+    """Such a subclass inherits a `getrandbits` that has nothing to do with its own stream."""
+    owner = next(base for base in cls.__mro__ if {"random", "getrandbits"} & vars(base).keys())
+    return "getrandbits" not in vars(owner)

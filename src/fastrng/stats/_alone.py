@@ -1,0 +1,72 @@
+"""Running one test on its own, on any amount of data."""
+
+import math
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any
+
+from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._results import Result
+from fastrng._sources.cutting import Cutter
+from fastrng._sources.opening import open_source
+from fastrng._sources.reader import Reader
+from fastrng._sources.segment import Segment
+from fastrng.stats._test import Test
+
+# The most that a test which needs the whole sequence at once will hold.
+_WHOLE_BITS = 1 << 33
+_NO_DATA = "the source holds no data"
+
+
+def _segments(reader: Reader, segment_bits: int) -> Iterator[Segment]:
+    if reader.endless:
+        raise InputError(
+            "a single test needs a finite source; pass some of the generator's output, "
+            "or use battery(source, n, suite=[test])"
+        )
+    cutter = Cutter(reader, segment_bits)
+    yield from cutter.until(math.inf if reader.size is not None else reader.default_bits)
+    if reader.size is None and cutter.position == reader.default_bits and len(reader.read(1)):
+        raise InputError(
+            f"the source goes on past {cutter.position:,} bits, and may be endless; "
+            "use battery(source, n, suite=[test])"
+        )
+
+
+def run_on_reader(test: Test, reader: Reader, *, segments_at_once: int = 1) -> Result:
+    """The first result of the test, on the first view of the stream that it accepts."""
+    layout = reader.layout
+    tests = test.for_layout(layout)
+    if not tests:
+        raise InputError(f"{test.name} does not apply to numbers below {layout.range:,}")
+    test = tests[0]
+    segment_bits = segments_at_once * max(1, layout.segment_bits // test.block_bits)
+    counted = map(test.count, _segments(reader, segment_bits * test.block_bits))
+    parts = filter(None, counted)
+    if (first := next(parts, None)) is None:
+        raise NotEnoughDataError(f"{_NO_DATA} that {test.name} can use")
+    outcome = test.judge(reduce(test.merge, parts, first), layout)[0]
+    if not isinstance(outcome, Result):
+        raise NotEnoughDataError(f"{outcome.name} does not apply: {outcome.reason}")
+    return outcome
+
+
+def run_alone(test: Test, source: Any, width: int | None, *, segments_at_once: int = 1) -> Result:
+    """`segments_at_once` spares Python's overhead, where the cuts do not matter to the test."""
+    with open_source(source, width) as reader:
+        return run_on_reader(test, reader, segments_at_once=segments_at_once)
+
+
+def read_whole(source: Any, width: int | None) -> Segment:
+    """All of a finite source as one segment, for tests that cannot work on pieces."""
+    with open_source(source, width) as reader:
+        pieces = []
+        for segment in _segments(reader, reader.layout.segment_bits):
+            if segment.start >= _WHOLE_BITS:
+                raise InputError(
+                    f"this test takes at most {_WHOLE_BITS:,} bits at once; pass fewer"
+                )
+            pieces.append(segment)
+    if not pieces:
+        raise NotEnoughDataError(_NO_DATA)
+    return Segment.joined(pieces)

@@ -1,0 +1,48 @@
+"""The frequency of ones."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_alone
+from fastrng.stats._test import Counts, Outcome, Test, in_battery
+
+
+def share(count: float, total: float, expected: float = 0.5) -> str:
+    """A percentage with enough digits to tell it from the expected one."""
+    gap = abs(count / total - expected)
+    return f"{count / total:.{max(0, 1 - math.floor(math.log10(100 * gap))) if gap else 0}%}"
+
+
+@dataclass(frozen=True)
+class Monobit(Test):
+    """The binomial law has lighter tails than its normal limit, so small p-values are safe."""
+
+    title = "monobit"
+
+    def bits_needed(self, layout: Layout) -> int:
+        return 100
+
+    def count(self, segment: Segment) -> Counts:
+        words = segment.stored if segment.is_whole_words else segment.stream
+        return {"bits": segment.bits, "ones": lib.fr_count_ones(words, words.nbytes)}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        bits, ones = counts["bits"], counts["ones"]
+        z = abs(2 * ones - bits) / math.sqrt(bits)
+        finding = f"The bits are biased: {share(ones, bits)} of them are ones, not 50%."
+        if ones in (0, bits):
+            finding = f"Every bit is {min(ones, 1)}: the source is stuck, or is not connected."
+        return [result_from_log(self.name, z, tails.normal_two_sided(z), counts, finding)]
+
+
+@in_battery(Monobit)
+def monobit(x: Any, width: int | None = None) -> Result:
+    """Tests whether ones and zeros are equally frequent (SP 800-22, 2.1)."""
+    return run_alone(Monobit(), x, width, segments_at_once=8)

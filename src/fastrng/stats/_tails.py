@@ -1,0 +1,84 @@
+"""Tail probabilities as natural logarithms, finite however far out the statistic is."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+_UNDERFLOW = 1e-290
+LOG_2 = math.log(2)
+
+
+def normal_two_sided(z: float) -> float:
+    return LOG_2 + float(special.log_ndtr(-abs(z)))
+
+
+def two_sided(lower: float, upper: float) -> float:
+    return min(0.0, LOG_2 + min(lower, upper))
+
+
+def gamma_upper(shape: float, x: float) -> float:
+    """The regularised upper incomplete gamma function, which NIST calls igamc."""
+    if (p := special.gammaincc(shape, max(x, 0.0))) > _UNDERFLOW:
+        return math.log(p)
+    # Legendre's continued fraction, which this far out needs few terms.
+    fraction = 0.0
+    for term in range(60, 0, -1):
+        fraction = term * (term - shape) / (x + 2 * term + 1 - shape - fraction)
+    return shape * math.log(x) - x - math.lgamma(shape) - math.log(x + 1 - shape - fraction)
+
+
+def gamma_lower(shape: float, x: float) -> float:
+    x = max(x, 1e-300)
+    if (p := special.gammainc(shape, x)) > _UNDERFLOW:
+        return math.log(p)
+    # The series' terms fall faster than a geometric one: a close upper bound.
+    return shape * math.log(x) - x - math.lgamma(shape + 1) - math.log1p(-x / (shape + 1))
+
+
+def chi_square_upper(statistic: float, freedom: float) -> float:
+    return gamma_upper(freedom / 2, statistic / 2)
+
+
+def chi_square_lower(statistic: float, freedom: float) -> float:
+    return gamma_lower(freedom / 2, statistic / 2)
+
+
+def poisson_upper(count: int, mean: float) -> float:
+    """P(X ≥ count)."""
+    return gamma_lower(count, mean) if count > 0 else 0.0
+
+
+def poisson_lower(count: int, mean: float) -> float:
+    """P(X ≤ count)."""
+    return gamma_upper(count + 1, mean)
+
+
+def binomial_upper(count: int, trials: int, chance: float) -> float:
+    """P(X ≥ count)."""
+    if count <= 0:
+        return 0.0
+    rest = trials - count
+    if (p := special.betainc(count, rest + 1, chance)) > _UNDERFLOW:
+        return math.log(p)
+    # As above, the first term times a geometric series is a close upper bound.
+    ways = -math.log(trials + 1) - special.betaln(count + 1, rest + 1)
+    first = ways + count * math.log(chance) + rest * math.log1p(-chance)
+    return float(first - math.log1p(-rest * chance / ((count + 1) * (1 - chance))))
+
+
+def binomial_lower(count: int, trials: int, chance: float) -> float:
+    """P(X ≤ count)."""
+    return binomial_upper(trials - count, trials, 1 - chance)
+
+
+def binomial_two_sided(count: int, trials: int, chance: float = 0.5) -> float:
+    return two_sided(binomial_lower(count, trials, chance), binomial_upper(count, trials, chance))
+
+
+def best_of(log_ps: ArrayLike) -> tuple[int, float]:
+    """The index of the smallest p-value, and that p-value with Bonferroni's correction."""
+    values = np.ravel(log_ps)
+    index = int(values.argmin())
+    return index, min(0.0, float(values[index]) + math.log(len(values)))

@@ -1,0 +1,100 @@
+"""What a test is to the engine: counts from a segment, merged, then judged."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, TypeVar
+
+from fastrng._results import Result, Skipped
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+
+# Python ints and numpy arrays only, so that counts can be stored without pickle.
+Counts = dict[str, Any]
+Outcome = Result | Skipped
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Test(ABC):
+    """A test and its parameters. Instances hold no data, and go to other processes.
+
+    What `count` does may depend on `segment.index`, but never on the length of the whole stream:
+    that is unknown for a pipe, and grows when a run is continued.
+    """
+
+    title: ClassVar[str]
+
+    @property
+    def name(self) -> str:
+        """The title; then, in brackets, what tells this instance from others."""
+        return self.title
+
+    @property
+    def block_bits(self) -> int:
+        """Segments will hold a whole number of blocks of this size, until the last segment."""
+        return 1
+
+    def for_layout(self, layout: Layout) -> Sequence["Test"]:
+        """The tests to run in this one's place on such a stream."""
+        return [self]
+
+    @abstractmethod
+    def bits_needed(self, layout: Layout) -> int:
+        """Below this length the null law is not trusted, and a battery skips the test."""
+
+    @abstractmethod
+    def count(self, segment: Segment) -> Counts | None:
+        """The counts of one segment, or None to leave it out. Called from many threads."""
+
+    def merge(self, earlier: Counts, later: Counts) -> Counts:
+        """The counts of two stretches together. Exactly associative; changes neither argument."""
+        return {key: earlier[key] + later[key] for key in earlier}
+
+    @abstractmethod
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        """The results for the counts of a whole stream."""
+
+    def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
+        """Sentences for the report's notes, such as how many bits were left over."""
+        return []
+
+
+@dataclass(frozen=True)
+class WordTest(Test):
+    """A test on numbers. It runs once for each view of the stream that it accepts."""
+
+    view: View = field(default=View(2), kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return self.named()
+
+    def named(self, *details: str) -> str:
+        bracket = ", ".join(detail for detail in (*details, self.view.label) if detail)
+        return f"{self.title} ({bracket})" if bracket else self.title
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        return layout.main_views
+
+    def for_layout(self, layout: Layout) -> Sequence[Test]:
+        return [replace(self, view=view) for view in self.views(layout)]
+
+    @property
+    @abstractmethod
+    def words_needed(self) -> int: ...
+
+    def bits_needed(self, layout: Layout) -> int:
+        return math.ceil(self.words_needed * layout.bits_per_number(self.view))
+
+
+def in_battery(factory: Callable[..., Test]) -> Callable[[Function], Function]:
+    """Lets a test's public function stand in a suite. `factory` takes the same keywords."""
+
+    def mark(function: Function) -> Function:
+        vars(function)["battery_test"] = factory
+        return function
+
+    return mark
