@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fastrng import generators, stats
+    from fastrng._battery.doubling import until_failure
     from fastrng._battery.run import battery
+    from fastrng._battery.survey import Survey, survey
     from fastrng._errors import FastrngError, InputError, InputTypeError, NotEnoughDataError
     from fastrng._results import Report, Result
     from fastrng.stats import monobit, order, runs
@@ -22,6 +24,9 @@ _HOMES = {
     "monobit": "stats",
     "order": "stats",
     "runs": "stats",
+    "Survey": "_battery.survey",
+    "survey": "_battery.survey",
+    "until_failure": "_battery.doubling",
 }
 _PACKAGES = (
     "generators",
@@ -42,12 +47,15 @@ __all__ = [
     "NotEnoughDataError",
     "Report",
     "Result",
+    "Survey",
     "battery",
     "generators",
     "monobit",
     "order",
     "runs",
     "stats",
+    "survey",
+    "until_failure",
 ]
 
 if not TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -19,6 +19,7 @@ from fastrng._sources.segment import Segment
 
 T = TypeVar("T")
 Job = Callable[[], Tally]
+Listener = Callable[[Segment], object]
 
 # A thread's job is short, so that Ctrl-C is heard; a remote one is long, to hide its latency.
 _THREAD_SEGMENTS = 8
@@ -46,7 +47,9 @@ def as_executor(executor: Any) -> Executor:
     return executor
 
 
-def run_jobs(jobs: Iterable[Callable[[], T]], workers: int, executor: Any = None) -> Iterator[T]:
+def run_jobs(
+    jobs: Iterable[Callable[[], T]], workers: int, executor: Any = None
+) -> Generator[T, None, None]:
     """The jobs' results, in order. Jobs are taken from `jobs` only as they are needed."""
     if executor is not None:
         yield from _in_order(jobs, as_executor(executor), _REMOTE_JOBS_IN_FLIGHT)
@@ -94,6 +97,8 @@ class Counter:
 
     def __init__(self, reader: Reader, plan: Plan, workers: int, executor: Any = None) -> None:
         self.tally = Tally(0, {})
+        # Each is shown the first segment, once, before anything is counted.
+        self.listeners: list[Listener] = []
         self._reader = reader
         self._plan = plan
         self._workers = workers
@@ -107,11 +112,15 @@ class Counter:
                 "arrays and generators that jump ahead can be split"
             )
 
-    def until(self, stop: float) -> Iterator[Tally]:
+    def until(self, stop: float) -> Generator[Tally, None, None]:
         """Counts on to bit `stop` or to the end, yielding `tally` each time that it grows."""
+        if self._splits and self.listeners:
+            end = min(stop, self._plan.segment_bits)
+            for segment in Cutter(self._part(0, int(end)), self._plan.segment_bits).until(end):
+                self._announce(segment)
         jobs = self._split_jobs(stop) if self._splits else self._ordered_jobs(stop)
         try:
-            with closing(run_jobs(jobs, self._workers, self._executor)) as parts:  # type: ignore[type-var]
+            with closing(run_jobs(jobs, self._workers, self._executor)) as parts:
                 tally = self.tally
                 for part in parts:
                     tally = self._plan.merge(tally, part)
@@ -122,11 +131,26 @@ class Counter:
             if self._splits:
                 self._reader.mark_used(-(-self.tally.bits // self._plan.layout.width))
 
+    def _announce(self, first: Segment) -> None:
+        while self.listeners:
+            self.listeners.pop(0)(first)
+
+    def _part(self, start: int, end: int) -> Reader:
+        width = self._plan.layout.width
+        return self._reader.part(start // width, -(-end // width) - start // width)
+
     def _ordered_jobs(self, stop: float) -> Iterator[Job]:
+        resumed_at = self.tally.bits
         for segment in self._cutter.until(stop):
+            self._announce(segment)
             # After a checkpoint, what was counted before is read again and dropped.
-            if segment.start >= self.tally.bits:
+            if segment.start >= resumed_at:
                 yield from self._segment_jobs(segment)
+        if self._cutter.position < resumed_at:
+            raise InputError(
+                f"the source ended before the checkpoint's {resumed_at:,} bits; "
+                "give the same stream again, from its start"
+            )
 
     def _segment_jobs(self, segment: Segment) -> Iterator[Job]:
         """The structure tests all search the first segment, so threads share it out by test."""
@@ -147,7 +171,7 @@ class Counter:
             room = min(start, stop - start) / plan.segment_bits
             segments = max(1, min(most, math.floor(room / 16)))
             end = int(min(stop, start + segments * plan.segment_bits))
-            part = self._reader.part(start // width, -(-end // width) - start // width)
+            part = self._part(start, end)
             if start == 0 and self._executor is None:
                 for segment in Cutter(part, plan.segment_bits).until(end):
                     yield from self._segment_jobs(segment)

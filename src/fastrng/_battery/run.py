@@ -1,10 +1,13 @@
 """`battery`: one suite over one source."""
 
 import math
+import os
 from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 
-from fastrng._battery.engine import Counter, worker_count
+from fastrng._battery.checkpoint import Checkpoint
+from fastrng._battery.engine import Counter, Listener, worker_count
 from fastrng._battery.plan import Plan
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
@@ -16,6 +19,23 @@ from fastrng._sources.reader import DEFAULT_BITS, Reader
 Progress = Callable[[int, int | None], object]
 
 
+def checked_length(n: float | None) -> float | None:
+    return n if n is None or n == math.inf else whole("n", n, 1)
+
+
+def checked_progress(progress: Progress | None) -> Progress:
+    if progress is not None and not callable(progress):
+        raise InputTypeError("progress must be a function of (bits_done, bits_in_all)")
+    return progress or (lambda done, total: None)
+
+
+def bits_held(reader: Reader) -> float:
+    """The length of the stream, or infinity if that is not known before reading."""
+    if reader.size is None or reader.layout.is_converted:
+        return math.inf
+    return reader.size * reader.layout.width
+
+
 def bits_to_read(reader: Reader, n: float | None) -> float:
     """Where to stop. Infinity stands for the end of the source."""
     if n is None:
@@ -24,15 +44,13 @@ def bits_to_read(reader: Reader, n: float | None) -> float:
         n = math.inf
     if n == math.inf and reader.endless:
         raise InputError("this source has no end; give n, a number of bits")
-    if reader.size is None or reader.layout.is_converted:
-        return n if n == math.inf else whole("n", n, 1)
-    held = reader.size * reader.layout.width
-    if n != math.inf and whole("n", n, 1) > held:
+    held = bits_held(reader)
+    if math.inf > n > held:
         raise NotEnoughDataError(
-            f"{int(n):,} bits were asked for, but the source holds only {held:,}; "
+            f"{n:,} bits were asked for, but the source holds only {held:,}; "
             "ask for fewer, or leave n out"
         )
-    return int(min(n, held))
+    return min(n, held)
 
 
 def battery(
@@ -45,30 +63,69 @@ def battery(
     workers: int | None = None,
     executor: Any = None,
     progress: Progress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Report:
     """Runs a suite of tests on `n` bits of `source`.
 
     With no `n`, it reads all of a finite source and 10⁸ bits of an endless one. `suite` is a
     suite's name or a list of tests, and `width` the number of bits in each word. The verdict is
-    "fail" if the corrected p-value is below `alpha`. The work goes to `workers` threads (one a
-    core by default) or to `executor`; the report is the same either way. `progress` is called
-    with the bits done and the bits in all, which is None when the length is unknown.
+    "fail" if the corrected p-value is below `alpha`.
+
+    The work goes to `workers` threads (one a core by default), or to `executor`; the report is
+    the same either way. `progress` is called with the bits done and the bits in all, which is
+    None when the length is unknown. A run with a `checkpoint` file resumes where it was stopped.
     """
+    return run_battery(
+        source,
+        n,
+        suite=suite,
+        width=width,
+        alpha=alpha,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        checkpoint=checkpoint,
+    )
+
+
+def run_battery(
+    source: Any,
+    n: float | None = None,
+    *,
+    suite: Any = "default",
+    width: int | None = None,
+    alpha: float = 1e-9,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: Progress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    on_first_segment: Listener | None = None,
+) -> Report:
+    """`battery`, which also shows the start of the stream to whoever draws pictures of it."""
     name, tests = resolve(suite)
     alpha, threads = probability("alpha", alpha), worker_count(workers)
-    if progress is not None and not callable(progress):
-        raise InputTypeError("progress must be a function of (bits_done, bits_in_all)")
-    if n is not None and n != math.inf:
-        n = whole("n", n, 1)
+    n, progress = checked_length(n), checked_progress(progress)
     with open_source(source, width) as reader:
         plan = Plan.of(tests, reader.layout)
         stop = bits_to_read(reader, n)
         may_end_first = n is None and reader.size is None and not reader.endless
         total = None if may_end_first or stop == math.inf else int(stop)
         counter = Counter(reader, plan, threads, executor)
-        for tally in counter.until(stop):
-            if progress:
-                progress(tally.bits, total)
+        saved = None if checkpoint is None else Checkpoint(checkpoint, plan, reader.size, stop)
+        if saved:
+            counter.tally = saved.tally
+            counter.listeners.append(saved.recognise)
+        if on_first_segment:
+            counter.listeners.append(on_first_segment)
+        try:
+            with closing(counter.until(stop)) as tallies:
+                for tally in tallies:
+                    if saved:
+                        saved.offer(tally)
+                    progress(tally.bits, total)
+        finally:
+            if saved:
+                saved.save()
         tally, notes = counter.tally, list(reader.notes)
 
     if may_end_first and tally.bits == stop:

@@ -38,6 +38,7 @@ class Order(WordTest):
     """Each of the d! orderings is equally likely, for independent values of any one law."""
 
     title = "order"
+    judges_any_amount = True
     d: int = 4
 
     def __post_init__(self) -> None:

@@ -26,6 +26,8 @@ class Test(ABC):
     """
 
     title: ClassVar[str]
+    # Whether `judge` gives a textbook approximation on fewer bits than `bits_needed`.
+    judges_any_amount: ClassVar[bool] = False
 
     @property
     def name(self) -> str:
