@@ -1,33 +1,136 @@
-"""`fastrng test`."""
+"""`fastrng test`: its options, and the checks that they fit together."""
 
-import sys
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 import typer
 
-from fastrng._cli.output import EXIT_FAIL, parse_bits, show_json
+from fastrng._cli.inputs import gather
+from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
+from fastrng._errors import InputError
+
+
+def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
 def run_battery(
     files: Annotated[
-        list[str] | None, typer.Argument(help="Files, or - for standard input.")
+        list[str] | None,
+        typer.Argument(metavar="FILE", help="Files, or - for standard input."),
     ] = None,
-    generator: Annotated[str | None, typer.Option(help="Test a built-in generator.")] = None,
-    seed: Annotated[int | None, typer.Option(help="The generator's seed.")] = None,
-    n: Annotated[str | None, typer.Option("-n", "--bits", help="Bits to test.")] = None,
-    suite: Annotated[str, typer.Option(help="The suite.")] = "default",
-    width: Annotated[int | None, typer.Option(help="Bits in each word.")] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    generator: Annotated[
+        list[str] | None,
+        _option(
+            "-g",
+            "--generator",
+            metavar="NAME",
+            help="Test a built-in generator; `fastrng info` lists them. May be repeated.",
+        ),
+    ] = None,
+    seed: Annotated[int | None, _option(metavar="N", help="The generator's seed.")] = None,
+    n: Annotated[
+        str | None,
+        _option(
+            "-n",
+            "--bits",
+            metavar="BITS",
+            help="How much to test: 1e9, 2^30, 512MiB or all. Default: a whole file, or 1e8 bits "
+            "of a generator.",
+        ),
+    ] = None,
+    suite: Annotated[
+        str,
+        _option(
+            metavar="NAMES",
+            help="A suite (`fastrng info` lists them), or suites and tests with commas between.",
+        ),
+    ] = "default",
+    alpha: Annotated[
+        float, _option(metavar="P", help="Fail below this corrected p-value. Default: 1e-9.")
+    ] = 1e-9,
+    width: Annotated[int | None, _option(metavar="BITS", help="Bits in each word.")] = None,
+    until_failure: Annotated[
+        bool,
+        _option("--until-failure", help="Double the length until a failure, -n or --max-seconds."),
+    ] = False,
+    max_seconds: Annotated[
+        float | None, _option(metavar="S", help="The time limit of --until-failure.")
+    ] = None,
+    workers: Annotated[
+        int | None, _option(metavar="N", help="Threads. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option(metavar="ADDRESS", help="Count on the workers of a Dask cluster.")
+    ] = None,
+    checkpoint: Annotated[
+        str | None, _option(metavar="FILE", help="Save progress here, and resume from it.")
+    ] = None,
+    verbose: Annotated[
+        bool, _option("-v", "--verbose", help="Print every result of every input.")
+    ] = False,
+    json: Annotated[bool, _option("--json", help="Print a line of JSON for each input.")] = False,
+    csv: Annotated[bool, _option("--csv", help="Print a row of CSV for each input.")] = False,
 ) -> None:
-    """Test a file, a pipe or a generator."""
-    from fastrng import battery, generators
+    """Test files, a pipe or a built-in generator.
 
-    source = generators.get(generator, seed) if generator else (files or ["-"])[0]
-    report = battery(
-        sys.stdin.buffer if source == "-" else source,
-        parse_bits(n) if n else None,
-        suite=suite,
-        width=width,
-    )
-    show_json(report.to_dict()) if json else print(report)
-    raise typer.Exit(0 if report.passed else EXIT_FAIL)
+    Exits with 0 for pass or suspect, 1 for fail, and 2 for an error.
+    """
+    inputs = gather(files or [], generator or [], seed)
+    conflicts = {
+        "--json and --csv both go to standard output; choose one": json and csv,
+        "--max-seconds is a limit for --until-failure; add that": (
+            max_seconds is not None and not until_failure
+        ),
+        "--until-failure cannot resume; leave --checkpoint out, or give a length with -n alone": (
+            until_failure and checkpoint is not None
+        ),
+        "a checkpoint belongs to one input; test one at a time": (
+            checkpoint is not None and len(inputs) > 1
+        ),
+    }
+    for message, applies in conflicts.items():
+        if applies:
+            raise InputError(message)
+
+    options = _checked(n, suite, alpha, width, workers, max_seconds)
+    options |= {"seconds": max_seconds} if until_failure else {"checkpoint": checkpoint}
+
+    from fastrng._cli.printers import choose_printer
+    from fastrng._cli.session import Session, cluster
+
+    with cluster(scheduler) as executor:
+        printer = choose_printer([i.name for i in inputs], json=json, csv=csv, verbose=verbose)
+        entries = Session(options | {"executor": executor}, until_failure, printer).run(inputs)
+    if any(entry.error for entry in entries):
+        raise typer.Exit(EXIT_ERROR)
+    if any(entry.verdict == "fail" for entry in entries):
+        raise typer.Exit(EXIT_FAIL)
+
+
+def _checked(
+    n: str | None,
+    suite: str,
+    alpha: float,
+    width: int | None,
+    workers: int | None,
+    max_seconds: float | None,
+) -> dict[str, Any]:
+    """Keywords for the battery. A bad one is refused here, once, and not for each input."""
+    from fastrng import _native
+    from fastrng._battery.suites import resolve
+    from fastrng._checks import positive, probability, whole
+
+    _native.backend()
+    names = [name.strip() for name in suite.split(",")]
+    tests = names[0] if len(names) == 1 else names
+    resolve(tests)
+    if max_seconds is not None:
+        positive("--max-seconds", max_seconds)
+    return {
+        "n": None if n is None else math.inf if n == "all" else whole("-n", parse_bits(n), 1),
+        "suite": tests,
+        "alpha": probability("--alpha", alpha),
+        "width": None if width is None else whole("--width", width, 1, 64),
+        "workers": None if workers is None else whole("--workers", workers, 1),
+    }

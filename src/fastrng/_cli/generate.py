@@ -1,7 +1,6 @@
 """`fastrng generate`."""
 
 import math
-import os
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fastrng._cli.output import parse_bits
+from fastrng._cli.output import discard_output, parse_bits
 from fastrng._errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +54,7 @@ def generate(
             sys.stdout.buffer.write(piece)
         sys.stdout.buffer.flush()
     except BrokenPipeError:  # the reader has had enough, which is how an endless stream ends
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
 
 
 def _outputs(generator: "Generator", bits: float, form: Form) -> Iterator[bytes | memoryview]:

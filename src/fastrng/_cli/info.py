@@ -7,16 +7,34 @@ import typer
 from fastrng._cli.output import show_json
 
 
-def info(json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
-    """Show the version, the back end in use, the suites and the generators."""
+def _version() -> str:
     from importlib.metadata import version
 
+    return version("fastrng")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fastrng {_version()}")
+        raise typer.Exit
+
+
+def version_option(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def info(json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """Show the version, back end, suites and generators."""
     from fastrng import _native, generators
     from fastrng._battery.engine import worker_count
     from fastrng._battery.suites import SUITES
 
     facts = {
-        "version": version("fastrng"),
+        "version": _version(),
         "backend": _native.backend(),
         "backends": _native.available_backends(),
         "workers": worker_count(None),

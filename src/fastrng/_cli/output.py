@@ -1,12 +1,16 @@
 """What the subcommands share: exit codes, messages, JSON, and amounts."""
 
 import json
+import os
 import re
+import shutil
 import sys
 from decimal import Decimal
 from typing import Any
 
-from fastrng._errors import InputError
+import typer
+
+from fastrng._errors import FastrngError, InputError
 from fastrng._report.wording import printable
 
 EXIT_FAIL = 1
@@ -18,6 +22,43 @@ _BYTE_UNITS = {
     **{f"{prefix}b": 8 * 1000**power for power, prefix in enumerate("kmgt", 1)},
     **{f"{prefix}ib": 8 * 1024**power for power, prefix in enumerate("kmgt", 1)},
 }
+_COLOURS = {"PASS": "green", "SUSPECT": "yellow", "FAIL": "red", "ERROR": "magenta"}
+_NARROWEST = 40
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, FastrngError):
+        return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}"
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this; ask for less"
+    return f"a fault in fastrng itself: {error!r}"
+
+
+def columns(most: int) -> int:
+    """How wide text may be. In a pipe that is `most`, so that saved reports compare equal."""
+    if not sys.stdout.isatty():
+        return most
+    return max(_NARROWEST, min(most, shutil.get_terminal_size().columns - 1))
+
+
+def show_verdict(text: str) -> None:
+    """Prints text that starts with a verdict, which a terminal shows in colour."""
+    verdict = re.match("|".join(_COLOURS), text)
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    if verdict and sys.stdout.isatty() and not plain:
+        text = typer.style(verdict[0], _COLOURS[verdict[0]], bold=True) + text[verdict.end() :]
+    print(text, flush=True)
+
+
+def discard_output() -> None:
+    """Keeps Python from trying again, as it exits, to write what could not be written."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show_error(message: str) -> None:

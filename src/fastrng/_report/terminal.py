@@ -3,43 +3,69 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from fastrng._report.wording import printable, pvalue_text
+from fastrng._report.wording import counted, printable, pvalue_text
 from fastrng._results import SUSPECT_BELOW, Report, Result
 
-_COLUMNS = 96
+COLUMNS = 96
 _FINDINGS_SHOWN = 4
 _RESULTS_SHOWN = 8
 _SKIPPED_SHOWN = 3
 
 
-def headline(report: Report) -> str:
-    total = len(report.results)
-    outcome = {
-        "fail": f"{len(report.failures)} of {total} results fail",
-        "suspect": f"unusual, but none of {total} results fails",
-        "pass": f"no flaw found in {total} result{'s' * (total > 1)}",
+def outcome(report: Report) -> str:
+    """What follows the verdict in a headline."""
+    results = counted(len(report.results), "result")
+    failed = len(report.failures)
+    summary = {
+        "fail": f"{failed:,} of {results} fail{'s' * (failed == 1)}",
+        "suspect": f"unusual, but no failure in {results}",
+        "pass": f"no flaw found in {results}",
     }[report.verdict]
-    return (
-        f"{report.verdict.upper()}: {outcome} (p = {pvalue_text(report.log10_pvalue)}; "
-        f"{report.bits:,} bits, {report.suite} suite)"
-    )
+    pvalue = pvalue_text(report.log10_pvalue)
+    return f"{summary} (p = {pvalue}; {report.bits:,} bits, {report.suite} suite)"
 
 
-def as_text(report: Report, *, everything: bool = False) -> str:
-    flagged = report.failures or report._below(SUSPECT_BELOW)
+def flagged(report: Report) -> list[Result]:
+    """The results behind the verdict, the smallest p-value first."""
+    results = report.failures or report._below(SUSPECT_BELOW)
+    return sorted(results, key=lambda result: result.log10_pvalue)
+
+
+def flagged_tests(report: Report, room: int) -> str:
+    """The titles of the flagged results, as far as they fit."""
+    titles = dict.fromkeys(result.name.partition(" (")[0] for result in flagged(report))
+    return textwrap.shorten(printable(", ".join(titles)), room, placeholder=" …")
+
+
+def marks(report: Report) -> dict[Result, str]:
+    """The verdict of each result that does not pass."""
+    suspects = dict.fromkeys(report._below(SUSPECT_BELOW), "suspect")
+    return suspects | dict.fromkeys(report.failures, "fail")
+
+
+def explanations(report: Report) -> list[str]:
+    """The findings, and what to do about a doubt."""
+    advice = "Chance does this once in 1,000 runs. Test more data: a flaw will grow."
+    return [*report.findings, *([advice] if report.verdict == "suspect" else [])]
+
+
+def as_text(
+    report: Report, *, everything: bool = False, columns: int = COLUMNS, table: str | None = None
+) -> str:
+    """`table` is a suite's own table, which takes the place of the list of results."""
     few = len(report.results) <= _RESULTS_SHOWN
-    results = report.results if everything or few else sorted(flagged, key=lambda r: r.log10_pvalue)
-    findings = list(report.findings)
-    if report.verdict == "suspect":
-        findings.append("Chance does this once in 1,000 runs. Test more data: a flaw will grow.")
-    skipped = [f"Skipped {entry.name}: {entry.reason}." for entry in report.skipped]
+    results = report.results if everything or few else flagged(report)
+    findings = list(bullets(explanations(report), columns))
+    skipped = [wrapped(f"Skipped {s.name}: {s.reason}.", columns) for s in report.skipped]
+    listed = _some(_table(results, report), _RESULTS_SHOWN, "results", everything)
     sections = [
-        [headline(report)],
-        _some(list(_bullets(findings)), _FINDINGS_SHOWN, "findings", everything),
-        _some(_table(results, report), _RESULTS_SHOWN, "results", everything),
+        [f"{report.verdict.upper()}: {outcome(report)}"],
+        _some(findings, _FINDINGS_SHOWN, "findings", everything),
+        [table.rstrip("\n")] if table else [],
+        listed if everything or not table else [],
         [
-            *map(_wrapped, report.notes),
-            *_some(list(map(_wrapped, skipped)), _SKIPPED_SHOWN, "skipped", everything),
+            *(wrapped(note, columns) for note in report.notes),
+            *_some(skipped, _SKIPPED_SHOWN, "skipped", everything),
         ],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
@@ -51,10 +77,10 @@ def _some(lines: list[str], limit: int, noun: str, everything: bool) -> list[str
     return [*lines[:limit], f"  … and {len(lines) - limit} more {noun}"]
 
 
-def _wrapped(text: str, first: str = "", rest: str = "") -> str:
+def wrapped(text: str, columns: int, first: str = "", rest: str = "") -> str:
     return textwrap.fill(
         printable(text),
-        _COLUMNS,
+        columns,
         initial_indent=first,
         subsequent_indent=rest,
         break_long_words=False,
@@ -62,21 +88,20 @@ def _wrapped(text: str, first: str = "", rest: str = "") -> str:
     )
 
 
-def _bullets(sentences: Iterable[str]) -> Iterator[str]:
+def bullets(sentences: Iterable[str], columns: int) -> Iterator[str]:
     for sentence in sentences:
-        # A rule goes on a line of its own, unbroken.
-        first, *others = sentence.split("\n")
+        # A newline sets a rule on a line of its own.
+        lines = enumerate(sentence.split("\n"))
         yield "\n".join(
-            [_wrapped(first, "  * ", "    "), *(_wrapped(line, "    ", "    ") for line in others)]
+            wrapped(line, columns, "    " if i else "  * ", "    ") for i, line in lines
         )
 
 
 def _table(results: Sequence[Result], report: Report) -> list[str]:
-    marks = dict.fromkeys((r.name for r in report._below(SUSPECT_BELOW)), "suspect")
-    marks |= dict.fromkeys((r.name for r in report.failures), "FAIL")
+    marked = marks(report)
     widest = max((len(result.name) for result in results), default=0)
     return [
         f"  {printable(r.name):<{widest}}  p = {pvalue_text(r.log10_pvalue):<12} "
-        f"{marks.get(r.name, '')}".rstrip()
+        f"{marked.get(r, '').replace('fail', 'FAIL')}".rstrip()
         for r in results
     ]

@@ -1,6 +1,7 @@
 """Numbers and names as every form of report shows them."""
 
 import math
+import re
 
 
 def pvalue_text(log10_pvalue: float) -> str:
@@ -14,6 +15,15 @@ def pvalue_text(log10_pvalue: float) -> str:
     return f"{digits}e{exponent + int(carry)}"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def encodable(text: str) -> str:
+    """Spells out the bytes of a file name that are not UTF-8, which Python holds as surrogates."""
+    return re.sub("[\ud800-\udfff]", lambda match: ascii(match[0])[1:-1].replace("udc", "x"), text)
+
+
 def printable(text: str) -> str:
     """Users' text with its control characters spelled out, so that none reaches the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in encodable(text))

@@ -1,0 +1,75 @@
+"""How the command ends: with a message and an exit code of its own, never a traceback."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from typer.core import TyperGroup
+
+from fastrng._cli.output import EXIT_ERROR, discard_output, explain, show_error
+
+EXIT_INTERRUPTED = 130
+
+# After Ctrl-C, work in other threads gets this long to stop by itself.
+_GRACE_SECONDS = 0.5
+_SHOW_CURSOR = b"\x1b[?25h\n"
+
+_interrupted = threading.Event()
+
+
+@contextmanager
+def _exit_codes() -> Iterator[None]:
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        discard_output()
+        sys.exit(EXIT_ERROR)
+    except Exception as error:
+        if type(error).__module__.partition(".")[0] in ("typer", "click"):
+            raise
+        if _interrupted.is_set():  # an import turns KeyboardInterrupt into other errors
+            sys.exit(EXIT_INTERRUPTED)
+        with suppress(OSError):
+            show_error(explain(error))
+        discard_output()
+        sys.exit(EXIT_ERROR)
+
+
+class GuardedGroup(TyperGroup):
+    """Left alone, Typer exits with 1 on a broken pipe, and here 1 means that the data failed."""
+
+    def make_context(self, *arguments: Any, **options: Any) -> Any:
+        with _exit_codes():
+            return super().make_context(*arguments, **options)
+
+    def invoke(self, ctx: Any) -> Any:
+        with _exit_codes():
+            return super().invoke(ctx)
+
+
+def stop_soon_on_interrupt() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _on_interrupt)
+
+
+def _on_interrupt(number: int, frame: object) -> None:
+    if _interrupted.is_set():
+        _leave()
+    _interrupted.set()
+    timer = threading.Timer(_GRACE_SECONDS, _leave)
+    timer.daemon = True
+    timer.start()
+    raise KeyboardInterrupt
+
+
+def _leave() -> None:
+    if os.isatty(2):
+        os.write(2, _SHOW_CURSOR)
+    os._exit(EXIT_INTERRUPTED)
