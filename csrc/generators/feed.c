@@ -51,23 +51,26 @@ static __attribute__((noinline)) uint64_t pack(fr_feed *feed, const fr_packing *
     return word;
 }
 
-/* The same when each of `pieces` is one output and the block holds them. Without `divides`, the
- * range is a power of two. */
+/* The same for a plan known when compiling, if the block holds enough and nothing is rejected.
+ * Without `divides`, the range is a power of two. */
 FR_INLINE uint64_t pack_quickly(fr_feed *feed, const fr_packing *plan, unsigned total,
-                                unsigned pieces, unsigned size, bool divides) {
+                                unsigned pieces, unsigned group, unsigned size, bool divides) {
     uint64_t next = feed->next, word = 0;
-    if (next + pieces > feed->end)
+    if (next + pieces * group > feed->end)
         return pack(feed, plan, total);
     unsigned bits = (total + pieces - 1) / pieces;
     for (unsigned piece = 0; piece < pieces; piece++) {
-        uint64_t value = fr_word_at(feed->block, next + piece, size);
+        uint64_t value = 0;
+        for (unsigned digit = 0; digit < group; digit++)
+            value =
+                value * feed->range + fr_word_at(feed->block, next + piece * group + digit, size);
         if (divides && value > plan->highest)
             return pack(feed, plan, total);
         unsigned kept = (total + pieces - 1 - piece) / pieces;
         value = divides ? divide(value, plan) >> (bits - kept) : value >> (feed->width - kept);
         word = word << kept % 64 | value;
     }
-    feed->next = next + pieces;
+    feed->next = next + pieces * group;
     return word;
 }
 
@@ -84,15 +87,16 @@ FR_INLINE uint64_t pack_quickly(fr_feed *feed, const fr_packing *plan, unsigned 
     static const bitgen name = {NULL, name##_uint64, name##_uint32, name##_double, NULL};
 
 DEFINE_DRAWS(any, pack)
-DEFINE_DRAWS(one_narrow, pack_quickly, 1, 4, false)
-DEFINE_DRAWS(two_narrow, pack_quickly, 2, 4, false)
-DEFINE_DRAWS(three_narrow, pack_quickly, 3, 4, false)
-DEFINE_DRAWS(one_wide, pack_quickly, 1, 8, false)
-DEFINE_DRAWS(two_wide, pack_quickly, 2, 8, false)
-DEFINE_DRAWS(two_narrow_divided, pack_quickly, 2, 4, true)
-DEFINE_DRAWS(three_narrow_divided, pack_quickly, 3, 4, true)
-DEFINE_DRAWS(one_wide_divided, pack_quickly, 1, 8, true)
-DEFINE_DRAWS(two_wide_divided, pack_quickly, 2, 8, true)
+DEFINE_DRAWS(one_narrow, pack_quickly, 1, 1, 4, false)
+DEFINE_DRAWS(two_narrow, pack_quickly, 2, 1, 4, false)
+DEFINE_DRAWS(three_narrow, pack_quickly, 3, 1, 4, false)
+DEFINE_DRAWS(one_wide, pack_quickly, 1, 1, 8, false)
+DEFINE_DRAWS(two_wide, pack_quickly, 2, 1, 8, false)
+DEFINE_DRAWS(two_narrow_divided, pack_quickly, 2, 1, 4, true)
+DEFINE_DRAWS(three_narrow_divided, pack_quickly, 3, 1, 4, true)
+DEFINE_DRAWS(one_wide_divided, pack_quickly, 1, 1, 8, true)
+DEFINE_DRAWS(two_wide_divided, pack_quickly, 2, 1, 8, true)
+DEFINE_DRAWS(one_pair_divided, pack_quickly, 1, 2, 4, true)
 
 static const bitgen *fastest_for(const fr_feed *feed, const fr_packing *plan) {
     static const bitgen *const draws[2][2][3] = {
@@ -101,6 +105,8 @@ static const bitgen *fastest_for(const fr_feed *feed, const fr_packing *plan) {
          {&one_wide_divided, &two_wide_divided, &any}},
     };
     bool divides = feed->range & (feed->range - 1), wide = feed->size == 8;
+    if (plan->group == 2 && plan->pieces == 1 && divides && !wide)
+        return &one_pair_divided;
     return plan->group > 1 || plan->pieces > 3 ? &any : draws[divides][wide][plan->pieces - 1];
 }
 

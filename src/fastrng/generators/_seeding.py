@@ -20,8 +20,10 @@ def is_state(seed: Seed) -> bool:
     return isinstance(seed, Iterable) and not isinstance(seed, str | bytes)
 
 
-def initial_state(seed: Seed, count: int, m: int, *, low: int = 0) -> list[int]:
-    """`count` words from `low` to m − 1, not all 0.
+def initial_state(
+    seed: Seed, count: int, m: int, *, low: int = 0, zeros_work: bool = False
+) -> list[int]:
+    """`count` words from `low` to m − 1, not all 0 unless `zeros_work`.
 
     A list is the state itself. A number is spread over the state by SplitMix64.
     """
@@ -29,7 +31,7 @@ def initial_state(seed: Seed, count: int, m: int, *, low: int = 0) -> list[int]:
         words = numbers("seed", seed, low, m - 1)
         if len(words) != count:
             raise InputError(f"seed must be one number, or a list of {count}, not of {len(words)}")
-        if not any(words):
+        if not (any(words) or zeros_work):
             raise InputError("a state of zeros gives zeros for ever; choose another seed")
         return words
     spreader = SplitMix64(whole("seed", seed))
