@@ -12,3 +12,7 @@ size_t fr_unbiased_bits(const void *values, unsigned size, size_t count, uint64_
 
 /* `address` is that of a numpy bitgen_t, whose lock the caller holds. `size` is 4 or 8. */
 void fr_draw_from_numpy(uintptr_t address, void *out, unsigned size, size_t count);
+
+/* The bits of each word that are set in `mask` (not 0), moved together at the low end. */
+void fr_select_bits(const void *words, unsigned size, size_t count, uint64_t mask, bool reverse,
+                    void *out, unsigned out_size);

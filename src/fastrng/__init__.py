@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fastrng._battery.survey import Survey, survey
     from fastrng._errors import FastrngError, InputError, InputTypeError, NotEnoughDataError
     from fastrng._results import Report, Result
+    from fastrng._sources.described import read
     from fastrng.stats import monobit, order, runs
 
 # Names load on first use, so that the command starts without numpy and scipy.
@@ -23,6 +24,7 @@ _HOMES = {
     "battery": "_battery.run",
     "monobit": "stats",
     "order": "stats",
+    "read": "_sources.described",
     "runs": "stats",
     "Survey": "_battery.survey",
     "survey": "_battery.survey",
@@ -52,6 +54,7 @@ __all__ = [
     "generators",
     "monobit",
     "order",
+    "read",
     "runs",
     "stats",
     "survey",

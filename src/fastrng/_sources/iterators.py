@@ -115,7 +115,7 @@ def _reader(first: Any, fetch: Callable[[int], Any], declared: Declared) -> Read
         return reader
     typed = isinstance(first, np.ndarray | np.generic)
     # A stated width still needs a few values, to see whether they are signed.
-    sample = pieces.peek(_BATCH if declared == Declared() else 64)
+    sample = pieces.peek(64 if declared.bounds_values else _BATCH)
     return PiecesReader(pieces, choose_decoding(sample, declared, typed=typed))
 
 

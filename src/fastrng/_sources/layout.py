@@ -53,6 +53,8 @@ class Layout:
 
     range: int
     is_bytes: bool = False
+    # Whether bytes make words with the first as the most significant.
+    big_endian: bool = False
 
     @classmethod
     def of_width(cls, width: int) -> Self:
@@ -86,9 +88,9 @@ class Layout:
 
     @property
     def _regrouped(self) -> tuple[View, ...]:
+        little = self.width in (8, 16) and not self.big_endian
         return tuple(
-            View(1 << width, "little-endian" if self.width in (8, 16) else "big-endian")
-            for width in (32, 64)
+            View(1 << width, "little-endian" if little else "big-endian") for width in (32, 64)
         )
 
     def bits_per_number(self, view: View) -> float:

@@ -14,9 +14,11 @@ from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
 from fastrng._sources import files, generators, iterators
 from fastrng._sources.arrays import ArrayReader
+from fastrng._sources.described import Described
 from fastrng._sources.numbers import as_array, choose_decoding
 from fastrng._sources.raw import bytes_reader
 from fastrng._sources.reader import Declared, Reader
+from fastrng._sources.transforms import transformed
 from fastrng.generators import Generator
 
 
@@ -25,6 +27,9 @@ def open_source(source: Any, width: int | None = None) -> Reader:
 
 
 def open_declared(source: Any, declared: Declared) -> Reader:
+    if isinstance(source, Described):
+        reader = open_declared(source.source, source.declared.merged(declared))
+        return transformed(reader, source.bits, source.reverse_bits)
     if isinstance(source, Generator):
         return generators.OwnReader(source, declared)
     if isinstance(source, np.random.Generator):

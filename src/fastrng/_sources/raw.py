@@ -20,6 +20,7 @@ PIPE_BITS = 1 << 36
 
 def raw_decoding(declared: Declared) -> tuple[np.dtype[Any], Decoding]:
     """The dtype of the stored words, and their decoding."""
+    order = declared.byteorder or "little"
     if declared.range is not None:
         start, last = declared.range.start, declared.range.stop - 1
         dtype = container(declared.width or max(last, ~start).bit_length() + (start < 0))
@@ -27,15 +28,18 @@ def raw_decoding(declared: Declared) -> tuple[np.dtype[Any], Decoding]:
     elif declared.width is not None:
         dtype = container(declared.width)
     else:
-        note = "Read as raw bytes; tests on words tried both 32 and 64 bits, little-endian."
-        return np.dtype(np.uint8), Decoding(Layout(256, is_bytes=True), note)
+        note = f"Read as raw bytes; tests on words tried both 32 and 64 bits, {order}-endian."
+        layout = Layout(256, is_bytes=True, big_endian=order == "big")
+        return np.dtype(np.uint8), Decoding(layout, note)
+    dtype = dtype.newbyteorder(">") if order == "big" else dtype
     return dtype, choose_decoding(np.empty(0, dtype), declared, typed=True)
 
 
 def _storage_notes(dtype: np.dtype[Any], decoding: Decoding) -> list[str]:
     if decoding.layout.is_bytes:
         return [decoding.note]
-    unit = "one byte" if dtype.itemsize == 1 else f"{dtype.itemsize} raw bytes, little-endian"
+    order = "big" if dtype.byteorder == ">" else "little"
+    unit = "one byte" if dtype.itemsize == 1 else f"{dtype.itemsize} raw bytes, {order}-endian"
     return [f"{decoding.note} Each takes {unit}."]
 
 

@@ -2,9 +2,10 @@
 
 import builtins
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
+from fastrng._errors import InputError
 from fastrng._sources.layout import Layout, Words
 
 DEFAULT_BITS = 10**8
@@ -12,10 +13,35 @@ DEFAULT_BITS = 10**8
 
 @dataclass(frozen=True)
 class Declared:
-    """What the user said of the numbers: their width, or the values that they can take."""
+    """What the user said of the source. None stands for "find out"."""
 
     width: int | None = None
     range: builtins.range | None = None
+    format: str | None = None
+    column: str | int | None = None
+    byteorder: str | None = None
+
+    @property
+    def bounds_values(self) -> bool:
+        return self.width is not None or self.range is not None
+
+    def merged(self, other: Self) -> Self:
+        mine, theirs = (
+            {name: value for name, value in vars(each).items() if value is not None}
+            for each in (self, other)
+        )
+        for name in mine.keys() & theirs.keys():
+            if mine[name] != theirs[name]:
+                raise InputError(
+                    f"the {name} is given twice, as {mine[name]} and {theirs[name]}; give it once"
+                )
+        return replace(self, **theirs)
+
+    def forbid(self, source: str, *options: str) -> None:
+        """Refuses those of `options` that were given, since they mean nothing for `source`."""
+        for name in options:
+            if getattr(self, name) is not None:
+                raise InputError(f"the {name} option does not apply to {source}; leave it out")
 
 
 class Reader(ABC):
@@ -28,7 +54,7 @@ class Reader(ABC):
     size: int | None = None
     endless = False
     # Where to stop if the size is unknown and the user gave no length.
-    default_bits = DEFAULT_BITS
+    default_bits: float = DEFAULT_BITS
     # Whether `part` works.
     splits = False
 
