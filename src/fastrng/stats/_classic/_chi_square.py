@@ -1,0 +1,112 @@
+"""The chi-square test of uniformity, in one or more dimensions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._errors import InputError
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_alone
+from fastrng.stats._cells import fit, pool
+from fastrng.stats._classic._base import LEAST_EXPECTED, ClassicTest, came, worst_cell
+from fastrng.stats._classic._grid import FINE, MOST_CELLS, Grid
+from fastrng.stats._test import Counts, Outcome, in_battery
+
+_TEXTBOOK_LEAST = 5
+
+
+@dataclass(frozen=True)
+class ChiSquare(ClassicTest):
+    """Tuples that do not overlap fall in the boxes of a grid with multinomial counts."""
+
+    title = "chi_square"
+    dimensions: int = 1
+    cells: int | None = None
+    # Pearson's upper tail and nothing else, which is not safe at a battery's level.
+    textbook: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self._check_whole("dimensions", 1, 12)
+        if self.cells is not None:
+            self._check_whole("cells", 2, MOST_CELLS)
+            if self.cells**self.dimensions > MOST_CELLS:
+                raise InputError(
+                    f"{self.cells} cells along each of {self.dimensions} axes make more than "
+                    f"{MOST_CELLS:,} boxes; lower cells or dimensions"
+                )
+
+    @property
+    def _grid(self) -> Grid:
+        return Grid.of(self.view, self.cells or 1 << (FINE.bit_length() - 1) // self.dimensions)
+
+    @property
+    def words_needed(self) -> int:
+        return 100 * self.dimensions
+
+    def count(self, segment: Segment) -> Counts | None:
+        if len(segment.words(self.view)) < self.dimensions:
+            return None
+        return {"boxes": self._grid.count_tuples(segment, self.dimensions)}
+
+    def _coarse_starts(self, tuples: int, least: int) -> NDArray[np.intp]:
+        """Where each axis is cut so that the boxes expect `least`, if halves are wide enough."""
+        chances, step = self._grid.chances, 1
+        while True:
+            starts = np.arange(len(chances) // step) * step
+            smallest = np.add.reduceat(chances, starts).min() ** self.dimensions
+            if len(starts) < 4 or round(tuples * smallest, 6) >= least:
+                return starts
+            step *= 2
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        grid, least = self._grid, _TEXTBOOK_LEAST if self.textbook else LEAST_EXPECTED
+        observed = counts["boxes"].reshape((grid.cells,) * self.dimensions)
+        tuples = int(observed.sum())
+        starts = self._coarse_starts(tuples, least)
+        for axis in range(self.dimensions):
+            observed = np.add.reduceat(observed, starts, axis)
+        chances = np.add.reduceat(grid.chances, starts)
+        expected = tuples * reduce(np.multiply.outer, [chances] * self.dimensions)
+        pooled = pool(observed.ravel(), expected.ravel(), least - 1e-6)
+        outcome = fit(*pooled, both_tails=True)
+        log_p = outcome.log_p
+        if self.textbook and outcome.freedom:
+            log_p = tails.chi_square_upper(outcome.statistic, outcome.freedom)
+
+        box = np.unravel_index(worst_cell(observed, expected), observed.shape)
+        stops = [*starts[1:], grid.cells]
+        place = " × ".join(grid.describe(starts[cell], stops[cell]) for cell in box)
+        what = "Values" if self.dimensions == 1 else f"Tuples of {self.dimensions} values"
+        finding = f"{what} are spread unevenly: {place} {came(observed[box], expected[box])}."
+        if outcome.too_even:
+            finding = (
+                f"{what} are spread more evenly than chance allows, as when a generator runs "
+                f"through much of its period: chi-square is {outcome.statistic:,.1f}, where about "
+                f"{outcome.freedom:,} was expected."
+            )
+        shown = {
+            "tuples": tuples,
+            "observed": pooled[0].astype(np.int64),
+            "expected": pooled[1],
+            "freedom": outcome.freedom,
+        }
+        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+
+
+@in_battery(ChiSquare)
+def chi_square(
+    x: Any, width: int | None = None, *, dimensions: int = 1, cells: int | None = None
+) -> Result:
+    """Tests whether consecutive tuples of `dimensions` values fill a grid evenly.
+
+    Each axis has `cells` cells; by default, as many as make at most 4,096 boxes. Cells are joined
+    until each box expects 5 tuples. The p-value is that of `scipy.stats.chisquare`.
+    """
+    return run_alone(ChiSquare(dimensions, cells, textbook=True), x, width)

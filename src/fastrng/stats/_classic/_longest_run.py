@@ -1,0 +1,99 @@
+"""Barra's test of the longest stay in an interval."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_alone
+from fastrng.stats._classic._grid import IntervalTest
+from fastrng.stats._test import Counts, Outcome, in_battery
+
+# With fewer stays expected than this, the alternating series loses few digits in 60 terms.
+_FEW_STAYS = 4
+
+
+def _log_some_stay(length: int, n: int, p: float) -> float:
+    """De Moivre's series, by inclusion and exclusion over the places where a stay starts."""
+    q = 1 - p
+    total = 0.0
+    for j in range(1, min((n + 1) // (length + 1) + 1, n // length, 60) + 1):
+        rest = n - j * length
+        ways = math.prod(-q * p**length * (rest - i) / (i + 1) for i in range(j - 1))
+        total += ways * (p + (rest + 1) * q / j)
+    return min(0.0, length * math.log(p) + math.log(total))
+
+
+def _log_no_stay(length: int, n: int, p: float) -> float:
+    """From the pole of the generating function that is nearest 0, at eᵗ (Feller, XIII.7)."""
+    steps = np.arange(1, length + 1)
+    weights = (1 - p) * p ** (steps - 1)
+    t = 0.0
+    for _ in range(50):  # Newton's method on log Σ weights·e^(t·steps), which is convex
+        excess = float(weights @ np.expm1(t * steps)) - p**length
+        slope = float(weights @ (steps * np.exp(t * steps)))
+        t -= math.log1p(excess) * (1 + excess) / slope
+    return math.log(float(weights @ np.exp(t * (steps - 1))) / (1 - p) / slope) - n * t
+
+
+def stay_tails(length: int, n: int, p: float) -> tuple[float, float]:
+    """The logs of the chances that n trials hold no run of `length` successes, and some run."""
+    if length == 0:
+        return -math.inf, 0.0
+    if length > n:
+        return 0.0, -math.inf
+    if length == 1 or (n - length) * (1 - p) * p**length > _FEW_STAYS:
+        none = _log_no_stay(length, n, p)
+        return none, math.log(-math.expm1(none))
+    some = _log_some_stay(length, n, p)
+    return math.log(max(-math.expm1(some), 1e-15)), some
+
+
+@dataclass(frozen=True)
+class LongestRun(IntervalTest):
+    title = "longest_run"
+
+    @property
+    def words_needed(self) -> int:
+        return 10
+
+    def count(self, segment: Segment) -> Counts | None:
+        if not (values := len(segment.words(self.view))):
+            return None
+        lengths = np.empty(3, np.int64)
+        lib.fr_classic_stays(self.marks(segment), values, lengths)
+        head, tail, longest = lengths.tolist()
+        return {"values": values, "head": head, "tail": tail, "longest": longest}
+
+    def merge(self, earlier: Counts, later: Counts) -> Counts:
+        joined = earlier["tail"] + later["head"]
+        return {
+            "values": earlier["values"] + later["values"],
+            "head": joined if earlier["head"] == earlier["values"] else earlier["head"],
+            "tail": joined if later["tail"] == later["values"] else later["tail"],
+            "longest": max(earlier["longest"], joined, later["longest"]),
+        }
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        n, longest, p = counts["values"], counts["longest"], self.chance
+        lower, upper = stay_tails(longest + 1, n, p)[0], stay_tails(longest, n, p)[1]
+        usual = max(0.0, (math.log(n * (1 - p)) + np.euler_gamma) / -math.log(p) - 0.5)
+        finding = (
+            f"The longest stay in {self.interval} is too {'short' if lower < upper else 'long'}: "
+            f"{longest:,} of {n:,} values in a row, where about {usual:,.0f} were expected."
+        )
+        shown = {"values": n, "longest": longest}
+        return [result_from_log(self.name, longest, tails.two_sided(lower, upper), shown, finding)]
+
+
+@in_battery(LongestRun)
+def longest_run(x: Any, width: int | None = None, *, low: float = 0.0, high: float = 0.5) -> Result:
+    """Tests whether the longest run of values in [low, high) is too long or too short."""
+    return run_alone(LongestRun(low, high), x, width)

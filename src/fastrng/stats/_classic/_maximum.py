@@ -1,0 +1,68 @@
+"""The maximum-of-t test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats._alone import run_alone
+from fastrng.stats._cells import fit, pool
+from fastrng.stats._classic._base import LEAST_EXPECTED, ClassicTest, came, worst_cell
+from fastrng.stats._classic._grid import FINE, Grid
+from fastrng.stats._test import Counts, Outcome, in_battery
+
+# More cells than this would dilute a smooth departure from the law.
+_MOST_POOLED = 128
+
+
+@dataclass(frozen=True)
+class MaximumOfT(ClassicTest):
+    """The largest of t values lies below an edge e of the grid with chance eᵗ."""
+
+    title = "maximum_of_t"
+    t: int = 5
+
+    def __post_init__(self) -> None:
+        self._check_whole("t", 2, 64)
+
+    @property
+    def words_needed(self) -> int:
+        return 100 * self.t
+
+    def count(self, segment: Segment) -> Counts | None:
+        if len(segment.words(self.view)) < self.t:
+            return None
+        grid = Grid.of(self.view, FINE)
+        return {"maxima": grid.count(segment, lib.FR_CLASSIC_MAXIMUM, self.t, grid.cells)}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        grid, tuples = Grid.of(self.view, FINE), int(counts["maxima"].sum())
+        below = tuples * grid.edges**self.t
+        least = max(LEAST_EXPECTED, tuples / _MOST_POOLED if grid.cells > _MOST_POOLED else 0)
+        observed, expected = pool(counts["maxima"], np.diff(below), least)
+        outcome = fit(observed, expected)
+        worst = worst_cell(observed, expected)
+        ends = np.array([expected[:worst].sum(), expected[: worst + 1].sum()]) * (1 - 1e-9)
+        place = grid.describe(*np.searchsorted(below, ends))
+        finding = (
+            f"The largest of {self.t} successive values has the wrong law: {place} "
+            f"{came(observed[worst], expected[worst])}."
+        )
+        shown = {
+            "tuples": tuples,
+            "observed": observed.astype(np.int64),
+            "expected": expected,
+            "freedom": outcome.freedom,
+        }
+        return [result_from_log(self.name, outcome.statistic, outcome.log_p, shown, finding)]
+
+
+@in_battery(MaximumOfT)
+def maximum_of_t(x: Any, width: int | None = None, *, t: int = 5) -> Result:
+    """Tests the law of the largest value in consecutive tuples of `t`."""
+    return run_alone(MaximumOfT(t), x, width)

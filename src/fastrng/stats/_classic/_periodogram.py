@@ -1,0 +1,92 @@
+"""The highest peak of the periodogram, averaged over blocks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_alone
+from fastrng.stats._classic._base import SIDE_CHECK, ClassicTest
+from fastrng.stats._test import Counts, Outcome, in_battery
+
+_LONGEST = 1 << 16
+# Power is summed in fixed point, so that the order of the additions does not matter.
+_UNIT = 1 << 16
+
+
+@dataclass(frozen=True)
+class Periodogram(ClassicTest):
+    """Values scaled by their known mean and variance have mean power exactly 1 at every frequency.
+
+    Uniform values have lighter tails than normal ones, for which the law is chi-square.
+    """
+
+    title = "periodogram"
+    length: int = _LONGEST
+    # One segment in so many is transformed.
+    every: int = field(default=32, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self._check_whole("length", 64, _LONGEST)
+
+    @property
+    def words_needed(self) -> int:
+        return 256
+
+    def count(self, segment: Segment) -> Counts | None:
+        if segment.index % self.every or not len(words := segment.words(self.view)):
+            return None
+        length, range = min(self.length, len(words)), self.view.range
+        blocks = words[: len(words) // length * length].reshape(-1, length)
+        scale = _UNIT * 12 / (range**2 - 1) / length
+        power = np.zeros(length // 2 + 1, np.int64)
+        for batch in np.array_split(blocks, -(-blocks.size // _LONGEST)):
+            spectrum = np.fft.rfft(batch - (range - 1) / 2)
+            power += np.rint((spectrum.real**2 + spectrum.imag**2).sum(0) * scale).astype(np.int64)
+        flat = int((blocks.min(1) == blocks.max(1)).sum())
+        return {"length": length, "blocks": len(blocks), "flat": flat, "power": power}
+
+    def merge(self, earlier: Counts, later: Counts) -> Counts:
+        if earlier["length"] != later["length"]:  # a short block counts only where it is alone
+            return max(earlier, later, key=lambda counts: counts["length"])
+        return super().merge(earlier, later) | {"length": earlier["length"]}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        length, blocks, power = counts["length"], counts["blocks"], counts["power"] / _UNIT
+        # At frequencies 0 and 1/2 the transform is real, and has one degree of freedom, not two.
+        real = [0] if length % 2 else [0, length // 2]
+        log_ps = {k: tails.gamma_upper(blocks / 2, power[k] / 2) for k in real}
+        if len(inner := power[1 : (length + 1) // 2]):
+            log_ps[1 + int(inner.argmax())] = tails.gamma_upper(blocks, inner.max())
+        peak = min(log_ps, key=log_ps.__getitem__)
+        log_p, height = log_ps[peak] + math.log(len(power)), power[peak] / blocks
+        what = f"rise and fall with a period of {length / peak:,.5g}" if peak else "are off centre"
+        finding = (
+            f"The values {what}: the power at frequency {peak / length:.5g} is {height:,.2f} times "
+            "the average of white noise."
+        )
+        # A constant in the middle of the range has no power at all.
+        if counts["flat"]:
+            flat_log_p = math.log(blocks) - (length - 1) * math.log(self.view.range) - SIDE_CHECK
+            log_p = min(log_p, flat_log_p)
+            finding = f"The values stick: {length:,} in a row are equal."
+        shown = {"values": length * blocks, "blocks": blocks, "frequency": peak / length}
+        return [result_from_log(self.name, height, log_p, shown, finding)]
+
+    def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
+        return [f"The periodogram took the first MiB or so of every {self.every}."]
+
+
+@in_battery(Periodogram)
+def periodogram(x: Any, width: int | None = None, *, length: int = _LONGEST) -> Result:
+    """Looks for a hidden period: a peak in the mean periodogram of blocks of `length` values.
+
+    The statistic is the peak's height, where white noise averages 1. A shorter input is one block.
+    """
+    return run_alone(Periodogram(length, every=1), x, width)

@@ -1,0 +1,24 @@
+"""The permutation test, which is the order test under its classical name."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fastrng._results import Result
+from fastrng.stats._alone import run_alone
+from fastrng.stats._order import Order, order
+from fastrng.stats._test import in_battery
+
+
+@dataclass(frozen=True)
+class Permutations(Order):
+    title = "permutations"
+
+
+@in_battery(Permutations)
+def permutations(x: Any, width: int | None = None, *, d: int = 4) -> Result:
+    """Tests whether the d! orderings of consecutive tuples are equally frequent, as `order` does."""
+    test = Permutations(d)
+    if width is not None:
+        return run_alone(test, x, width)
+    result = order(x, d)
+    return replace(result, name=result.name.replace(Order.title, test.title, 1))
