@@ -17,7 +17,7 @@ _STEEPEST_TILT = 8.0
 
 
 def _tuple_chances(chances: Floats, length: int) -> Floats:
-    return reduce(np.kron, [chances] * length)
+    return reduce(np.multiply.outer, [chances] * length, np.ones(1)).ravel()
 
 
 def moments(figures: Floats, chances: Floats, length: int, tuples: int) -> tuple[Floats, Floats]:
@@ -49,7 +49,7 @@ def _log_generating(
         growth = (longer / future).max()
         total += math.log(longer.max())
         future = longer / longer.max()
-    start = _tuple_chances(chances, length - 1) if length > 1 else np.ones(1)
+    start = _tuple_chances(chances, length - 1)
     return total + math.log(start @ future) + (tuples - steps) * math.log(growth)
 
 

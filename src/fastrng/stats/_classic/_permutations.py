@@ -16,7 +16,7 @@ class Permutations(Order):
 
 @in_battery(Permutations)
 def permutations(x: Any, width: int | None = None, *, d: int = 4) -> Result:
-    """Tests whether the d! orderings of consecutive tuples are equally frequent, as `order` does."""
+    """Tests whether the d! orderings of consecutive tuples are equally frequent, like `order`."""
     test = Permutations(d)
     if width is not None:
         return run_alone(test, x, width)
