@@ -6,6 +6,7 @@ from typing import Any
 
 from fastrng import stats
 from fastrng._errors import InputError, InputTypeError
+from fastrng.stats._classic import CLASSIC
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
 from fastrng.stats._runs import Runs
@@ -15,6 +16,7 @@ CORE = (Monobit(), Runs(), Order())
 
 SUITES: dict[str, Sequence[Test]] = {
     "core": CORE,
+    "classic": CLASSIC,
     "default": CORE,
 }
 
