@@ -1,0 +1,138 @@
+/* Making, feeding, reading and freeing a network. events.c runs it. */
+#include "queues/network.h"
+
+static void open_station(network *net, station *at, fr_station_plan plan, fr_wait_bin *bins) {
+    arena *memory = &net->memory;
+    at->plan = plan;
+    at->bins = bins;
+    at->state_count = 16;
+    GROW(memory, at->states, 0, at->state_count);
+    GROW(memory, at->waiting, 0, plan.levels);
+    GROW(memory, at->serving, 0, plan.levels);
+    for (int64_t level = 0; level < plan.levels; level++)
+        at->waiting[level] = at->serving[level] = (line){NONE, NONE};
+    if (plan.discipline == FR_SHARING) {
+        timers_grow(&at->finishes, memory);
+        at->timer = timers_start(&net->services, memory, INFINITY, NONE);
+    }
+}
+
+uintptr_t fr_network_new(const fr_station_plan *stations, size_t station_count,
+                         const fr_stage_plan *stages, size_t stage_count, const fr_turn *turns,
+                         size_t turn_count, size_t stream_count, int64_t initial, bool record,
+                         fr_wait_bin *bins, size_t room) {
+    network *volatile net = calloc(1, sizeof *net);
+    if (!net)
+        return 0;
+    if (setjmp(net->memory.on_failure)) {
+        fr_network_free((uintptr_t)net);
+        return 0;
+    }
+    arena *memory = &net->memory;
+    memory->room = room;
+    net->initial = initial;
+    net->record = record;
+    net->hungry = true;
+    timers_grow(&net->arrivals, memory);
+    timers_grow(&net->services, memory);
+    timers_grow(&net->patiences, memory);
+    GROW(memory, net->streams, 0, stream_count);
+    net->stream_count = stream_count;
+    GROW(memory, net->turns, 0, turn_count);
+    for (size_t i = 0; i < turn_count; i++)
+        net->turns[i] = turns[i];
+    GROW(memory, net->stages, 0, stage_count);
+    net->stage_count = stage_count;
+    for (size_t i = 0; i < stage_count; i++) {
+        net->stages[i].plan = stages[i];
+        net->stages[i].unstarted = stages[i].gaps == NONE ? 0 : FR_MAX(stages[i].population, 1);
+    }
+    GROW(memory, net->stations, 0, station_count);
+    net->station_count = station_count;
+    for (size_t i = 0; i < station_count; i++)
+        open_station(net, &net->stations[i], stations[i], bins + i * FR_WAIT_BINS);
+    return (uintptr_t)net;
+}
+
+void fr_network_free(uintptr_t handle) {
+    network *net = (network *)handle;
+    for (size_t i = 0; i < net->station_count; i++) {
+        station *at = &net->stations[i];
+        free(at->states);
+        free(at->waiting);
+        free(at->serving);
+        free(at->crowd);
+        timers_free(&at->finishes);
+    }
+    for (size_t i = 0; i < net->stream_count; i++)
+        free(net->streams[i].values);
+    timers_free(&net->arrivals);
+    timers_free(&net->services);
+    timers_free(&net->patiences);
+    free(net->stations);
+    free(net->stages);
+    free(net->turns);
+    free(net->streams);
+    free(net->jobs);
+    free(net->visits);
+    free(net);
+}
+
+bool fr_network_feed(uintptr_t handle, size_t index, const double *values, size_t count) {
+    network *net = (network *)handle;
+    if (setjmp(net->memory.on_failure))
+        return false;
+    stream *to = &net->streams[index];
+    size_t left = to->end - to->next;
+    if (left + count > to->size) {
+        GROW(&net->memory, to->values, to->size, left + count);
+        to->size = left + count;
+    }
+    memmove(to->values, to->values + to->next, left * sizeof(double));
+    memcpy(to->values + left, values, count * sizeof(double));
+    to->next = 0;
+    to->end = left + count;
+    return true;
+}
+
+double fr_network_now(uintptr_t handle) {
+    return ((network *)handle)->now;
+}
+
+int64_t fr_network_arrived(uintptr_t handle) {
+    return ((network *)handle)->arrived;
+}
+
+void fr_network_collect(uintptr_t handle, double now, fr_flow *flows, fr_occupancy *occupancies) {
+    network *net = (network *)handle;
+    net->now = now;
+    for (size_t i = 0; i < net->stage_count; i++) {
+        stage_elapse(&net->stages[i], now);
+        flows[i] = net->stages[i].flow;
+        net->stages[i].flow = (fr_flow){0};
+    }
+    for (size_t i = 0; i < net->station_count; i++) {
+        fr_occupancy *occupancy = &net->stations[i].occupancy;
+        station_elapse(&net->stations[i], now);
+        occupancies[i] = *occupancy;
+        occupancy->serving_area = occupancy->waiting_area = occupancy->longest_busy = 0;
+        occupancy->busy_periods = 0;
+    }
+}
+
+size_t fr_network_states(uintptr_t handle, size_t index, fr_state *out) {
+    station *at = &((network *)handle)->stations[index];
+    size_t count = (size_t)at->state_count;
+    if (out) {
+        memcpy(out, at->states, count * sizeof *out);
+        memset(at->states, 0, count * sizeof *out);
+    }
+    return count;
+}
+
+size_t fr_network_visits(uintptr_t handle, fr_visit *out) {
+    network *net = (network *)handle;
+    if (out && net->visit_count)
+        memcpy(out, net->visits, net->visit_count * sizeof *out);
+    return net->visit_count;
+}

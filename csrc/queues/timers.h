@@ -1,0 +1,81 @@
+/* A set of timers, as a tournament tree: unlike a heap's, its updates take no branch that depends
+ * on the dates. Node 1 is the root, and timer i is the leaf `size + i`. */
+#ifndef FR_QUEUES_TIMERS_H
+#define FR_QUEUES_TIMERS_H
+
+#include "queues/arena.h"
+#include "queues/tally.h"
+
+#include <math.h>
+
+typedef struct {
+    uint64_t date, timer;
+} timer_node;
+
+typedef struct {
+    timer_node *nodes;
+    int32_t *owners; /* of a free timer: the next free one */
+    int32_t size, first_free;
+} timers;
+
+FR_INLINE double timers_next_date(const timers *set) {
+    return double_of(set->nodes[1].date);
+}
+
+FR_INLINE int32_t timers_next(const timers *set) {
+    return (int32_t)set->nodes[1].timer;
+}
+
+FR_INLINE double timers_date(const timers *set, int32_t timer) {
+    return double_of(set->nodes[(size_t)set->size + (size_t)timer].date);
+}
+
+FR_INLINE void timers_move(timers *set, int32_t timer, double date) {
+    timer_node *nodes = set->nodes, winner = {bits_of(date), (uint64_t)timer};
+    for (size_t node = (size_t)set->size + (size_t)timer; node > 1; node /= 2) {
+        nodes[node] = winner;
+        timer_node rival = nodes[node ^ 1];
+        winner.timer = pick(rival.date < winner.date, rival.timer, winner.timer);
+        winner.date = FR_MIN(rival.date, winner.date);
+    }
+    nodes[1] = winner;
+}
+
+/* Doubles the number of timers. A zeroed set must grow once before use. */
+static inline void timers_grow(timers *set, arena *memory) {
+    size_t old = (size_t)set->size, size = old ? 2 * old : 1;
+    timer_node *nodes = GROW(memory, set->nodes, 2 * old, 2 * size);
+    GROW(memory, set->owners, old, size);
+    for (size_t timer = 0; timer < size; timer++) {
+        nodes[size + timer] =
+            timer < old ? nodes[old + timer] : (timer_node){bits_of(INFINITY), timer};
+        if (timer >= old)
+            set->owners[timer] = (int32_t)timer + 1;
+    }
+    for (size_t node = size - 1; node > 0; node--)
+        nodes[node] = nodes[2 * node + (nodes[2 * node + 1].date < nodes[2 * node].date)];
+    set->size = (int32_t)size;
+}
+
+FR_INLINE int32_t timers_start(timers *set, arena *memory, double date, int32_t owner) {
+    if (set->first_free == set->size)
+        timers_grow(set, memory);
+    int32_t timer = set->first_free;
+    set->first_free = set->owners[timer];
+    set->owners[timer] = owner;
+    timers_move(set, timer, date);
+    return timer;
+}
+
+FR_INLINE void timers_stop(timers *set, int32_t timer) {
+    timers_move(set, timer, INFINITY);
+    set->owners[timer] = set->first_free;
+    set->first_free = timer;
+}
+
+static inline void timers_free(timers *set) {
+    free(set->nodes);
+    free(set->owners);
+}
+
+#endif

@@ -1,0 +1,31 @@
+"""Queues and their networks: simulation, with the theory beside it."""
+
+from fastrng.markov._poisson import TimeVarying
+from fastrng.queues._birth_death import birth_death
+from fastrng.queues._erlang import erlang_b, erlang_c
+from fastrng.queues._intervals import Interval
+from fastrng.queues._laws import Constant, Erlang
+from fastrng.queues._run import Run
+from fastrng.queues._simulate import simulate
+from fastrng.queues._solution import Solution
+from fastrng.queues._solve import erlang_a, solve
+from fastrng.queues._staffing import fewest_servers
+from fastrng.queues._summary import ClassSummary, Summary
+
+__all__ = [
+    "ClassSummary",
+    "Constant",
+    "Erlang",
+    "Interval",
+    "Run",
+    "Solution",
+    "Summary",
+    "TimeVarying",
+    "birth_death",
+    "erlang_a",
+    "erlang_b",
+    "erlang_c",
+    "fewest_servers",
+    "simulate",
+    "solve",
+]

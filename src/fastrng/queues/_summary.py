@@ -1,0 +1,213 @@
+"""The figures of one station over a run."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fastrng.markov._arrays import Floats, frozen
+from fastrng.queues._estimates import Totals, WaitHistogram, estimates, intervals, state_totals
+from fastrng.queues._intervals import Interval, ratio
+from fastrng.queues._model import Model
+from fastrng.queues._report import Reportable, figure, table
+from fastrng.queues._solution import LOSSES, MEASURES, Solution, as_percent
+
+PERCENTILES = (50, 90, 95, 99)
+
+
+@dataclass(frozen=True)
+class ClassSummary(Reportable):
+    """The figures of one class of customers, named as in `Summary`."""
+
+    L: float
+    Lq: float
+    W: float
+    Wq: float
+    throughput: float
+    wait_probability: float
+    blocking: float
+    balking: float
+    abandonment: float
+    intervals: Mapping[str, Interval] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary(ClassSummary):
+    """Averages leave out the warm-up. Counts take in all of every replication.
+
+    L and Lq are averages over time. W, Wq and the percentiles are over those who left, served or
+    out of patience. docs/queues.md defines each figure.
+    """
+
+    utilisation: float
+    load: float
+    steady: bool
+    wait_percentiles: Mapping[int, float]
+    state_probabilities: Floats
+    seen_on_arrival: Floats
+    busy_periods: int
+    mean_busy_period: float
+    longest_busy_period: float
+    little: float
+    little_error: float
+    arrived: int
+    departed: int
+    inside: int
+    served: int
+    blocked: int
+    balked: int
+    abandoned: int
+    confidence: float
+    classes: Mapping[Hashable, ClassSummary]
+    theory: Solution | None
+    notes: tuple[str, ...]
+    _waits: WaitHistogram
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Summary) and self.to_dict() == other.to_dict()
+
+    def wait_percentile(self, percent: float) -> float:
+        """The wait that `percent` in 100 did not exceed, to within 0.8%."""
+        return self._waits.percentile(as_percent(percent))
+
+    def __repr__(self) -> str:
+        losses = [
+            f"{count:,} {name}"
+            for name in ("blocked", "balked", "abandoned")
+            if (count := getattr(self, name))
+        ]
+        lines = [
+            table(self._rows()),
+            "",
+            f"{self.arrived:,} arrived, {self.departed:,} left, {self.inside:,} still inside"
+            + (f" ({', '.join(losses)})." if losses else "."),
+        ]
+        if not math.isnan(self.little):
+            lines.append(f"Little's law: L = {self.L:.5g}, and λW = {self.little:.5g}.")
+        if self.classes:
+            names = ("L", "W", "Wq", "throughput")
+            rows = [
+                (
+                    ascii(name) if not str(name).isprintable() else str(name),
+                    *(figure(getattr(part, measure)) for measure in names),
+                )
+                for name, part in self.classes.items()
+            ]
+            lines += ["", table([("class", *names), *rows])]
+        return "\n".join([*lines, *self.notes])
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        theory = self.theory
+        heading = "theory" if theory is None or theory.exact else "approximation"
+        rows: list[tuple[str, ...]] = [
+            ("", "simulated", f"{100 * self.confidence:g}% interval", heading)
+        ]
+        for name in MEASURES:
+            value, expected = getattr(self, name), getattr(theory, name, None)
+            if name not in LOSSES or value > 0 or expected:
+                label = name.replace("_", " ")
+                rows.append((label, figure(value), str(self.intervals[name]), figure(expected)))
+        for percent, wait in self.wait_percentiles.items():
+            expected = theory.wait_percentile(percent) if theory and theory._wait_tail else None
+            rows.append((f"{percent}% wait at most", figure(wait), "", figure(expected)))
+        return rows
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What is known of a station before its figures are read."""
+
+    load: float
+    steady: bool
+    notes: tuple[str, ...] = ()
+    theory: Solution | None = None
+
+
+def _normalised(totals: Floats) -> Floats:
+    return frozen(totals / totals.sum() if totals.any() else np.empty(0))
+
+
+def _cautions(totals: Totals, stages: Sequence[int], steady: bool, left: float) -> list[str]:
+    if not left:
+        return ["No customer left while the run was measured, so there is no W or Wq."]
+    notes = []
+    if steady and totals.growing(stages):
+        notes.append(
+            "The queue was still growing at the end: the run is too short, or there is no "
+            "steady state."
+        )
+    elif steady and totals.too_short(stages):
+        notes.append(
+            "The run is short for this queue, so its intervals may be too narrow: lengthen it, "
+            "or use replications."
+        )
+    last = max(m.ends[-1] for m in totals.measurements)
+    sojourn = totals.flow("sojourn", stages).sum() / left
+    if 0 < sojourn < 1e4 * math.ulp(last):
+        notes.append(
+            f"Dates near {last:.3g} are rounded to {math.ulp(last):.1g}, which is coarse beside a "
+            f"stay of {sojourn:.1g}: figures that rest on dates have lost precision."
+        )
+    return notes
+
+
+def summarise(
+    totals: Totals,
+    model: Model,
+    station: int,
+    outlook: Outlook,
+    confidence: float,
+    class_names: Sequence[Hashable] = (),
+) -> Summary:
+    measurements, stages = totals.measurements, model.stages_at(station)
+    meaningful = outlook.steady or len(measurements) > 1
+    ratios = totals.flow_ratios(stages)
+    ratios["Lq"] = (totals.occupancy("waiting_area", station), totals.time)
+    serving = totals.occupancy("serving_area", station) / model.stations[station].servers
+    ratios["utilisation"] = (serving, totals.time)
+    values = estimates(ratios)
+    values["utilisation"] = min(values["utilisation"], 1.0)
+
+    left = ratios["W"][1].sum()
+    waits = WaitHistogram.of([m.wait_bins[station] for m in measurements], left)
+    times, seen = (state_totals(measurements, station, name) for name in ("time", "seen"))
+    entered = ratios["blocking"][1].sum() - ratios["blocking"][0].sum() - ratios["balking"][0].sum()
+    little = ratio(entered, totals.time.sum()) * values["W"]
+    periods = sum(int(m.occupancies["busy_periods"][1:, station].sum()) for m in measurements)
+    periods += sum(int(m.occupancies["inside"][0, station] > 0) for m in measurements)
+    counts: dict[str, Any] = {
+        name: totals.count(name, stages)
+        for name in ("arrived", "served", "blocked", "balked", "abandoned")
+    }
+    classes = {}
+    for name, stage in zip(class_names, stages, strict=False):
+        own = totals.flow_ratios([stage])
+        classes[name] = ClassSummary(
+            **estimates(own), intervals=intervals(own, confidence, meaningful)
+        )
+    return Summary(
+        **values,
+        **counts,
+        intervals=intervals(ratios, confidence, meaningful),
+        load=outlook.load,
+        steady=outlook.steady,
+        wait_percentiles={percent: waits.percentile(percent) for percent in PERCENTILES},
+        state_probabilities=_normalised(times),
+        seen_on_arrival=_normalised(seen),
+        busy_periods=periods,
+        mean_busy_period=ratio(times[1:].sum(), periods),
+        longest_busy_period=max(
+            float(m.occupancies["longest_busy"][1:, station].max()) for m in measurements
+        ),
+        little=little,
+        little_error=ratio(abs(little - values["L"]), values["L"]),
+        departed=counts["served"] + counts["abandoned"],
+        inside=sum(int(m.occupancies["inside"][-1, station]) for m in measurements),
+        confidence=confidence,
+        classes=classes,
+        theory=outlook.theory,
+        notes=(*outlook.notes, *_cautions(totals, stages, outlook.steady, left)),
+        _waits=waits,
+    )
