@@ -82,6 +82,11 @@ class Result:
             "finding": self.finding,
         }
 
+    def _repr_html_(self) -> str:
+        from fastrng._report.pages import result_html
+
+        return result_html(self)
+
 
 def result_from_log(
     name: str, statistic: float, log_p: float, counts: Mapping[str, Any], finding: str | None = None
@@ -189,6 +194,25 @@ class Report:
             return cls(results, skipped, tuple(stored["notes"]), *settings)
         except (KeyError, TypeError) as error:
             raise InputError(f"this is not a fastrng report: {error!r}") from None
+
+    def to_csv(self, name: str = "") -> str:
+        """A header and one row, with every p-value. `name` fills the column `input`."""
+        from fastrng._report.entry import Entry
+        from fastrng._report.spreadsheet import as_csv
+
+        return as_csv([Entry(str(name), self)])
+
+    def to_html(self, name: str = "") -> str:
+        """A self-contained page, with `name` in its title."""
+        from fastrng._report.entry import Entry
+        from fastrng._report.pages import as_page
+
+        return as_page([Entry(str(name), self)])
+
+    def _repr_html_(self) -> str:
+        from fastrng._report.pages import report_html
+
+        return report_html(self)
 
     def __str__(self) -> str:
         from fastrng._report.terminal import as_text

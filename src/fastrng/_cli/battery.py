@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fastrng._cli.inputs import gather
+from fastrng._cli import destinations
+from fastrng._cli.inputs import gather, parse_column, parse_positions, parse_range
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
 from fastrng._errors import InputError
 
@@ -50,6 +51,32 @@ def run_battery(
         float, _option(metavar="P", help="Fail below this corrected p-value. Default: 1e-9.")
     ] = 1e-9,
     width: Annotated[int | None, _option(metavar="BITS", help="Bits in each word.")] = None,
+    format: Annotated[
+        str | None,
+        _option(
+            "--format",
+            metavar="FORM",
+            help="raw, bits, hex, decimal, float, digits, csv, dieharder or npy. Default: detected.",
+        ),
+    ] = None,
+    column: Annotated[
+        str | None, _option(metavar="NAME", help="A table's column, by name or by number from 1.")
+    ] = None,
+    values: Annotated[
+        str | None, _option("--range", metavar="LOW..HIGH", help="The values that can occur.")
+    ] = None,
+    byteorder: Annotated[
+        str, _option(metavar="ORDER", help="Of raw words: little (the default) or big.")
+    ] = "little",
+    use_bits: Annotated[
+        str | None,
+        _option(
+            metavar="LIST", help="Test only these bits of each word, as in 0-7,31; 0 is lowest."
+        ),
+    ] = None,
+    reverse_bits: Annotated[
+        bool, _option("--reverse-bits", help="Take each word's lowest bit first.")
+    ] = False,
     until_failure: Annotated[
         bool,
         _option("--until-failure", help="Double the length until a failure, -n or --max-seconds."),
@@ -71,12 +98,27 @@ def run_battery(
     ] = False,
     json: Annotated[bool, _option("--json", help="Print a line of JSON for each input.")] = False,
     csv: Annotated[bool, _option("--csv", help="Print a row of CSV for each input.")] = False,
+    html: Annotated[
+        str | None, _option(metavar="FILE", help="Also write a page with results and pictures.")
+    ] = None,
+    plot: Annotated[
+        str | None, _option(metavar="FILE", help="Also write the pictures: .png, .svg or .pdf.")
+    ] = None,
 ) -> None:
     """Test files, a pipe or a built-in generator.
 
     Exits with 0 for pass or suspect, 1 for fail, and 2 for an error.
     """
-    inputs = gather(files or [], generator or [], seed)
+    reading = {
+        "format": format,
+        "column": None if column is None else parse_column(column),
+        "width": width,
+        "range": None if values is None else parse_range(values),
+        "byteorder": byteorder,
+        "bits": None if use_bits is None else parse_positions(use_bits),
+        "reverse_bits": reverse_bits,
+    }
+    inputs = gather(files or [], generator or [], seed, reading)
     conflicts = {
         "--json and --csv both go to standard output; choose one": json and csv,
         "--max-seconds is a limit for --until-failure; add that": (
@@ -93,15 +135,28 @@ def run_battery(
         if applies:
             raise InputError(message)
 
-    options = _checked(n, suite, alpha, width, workers, max_seconds)
+    if html is not None:
+        destinations.check_page(html, files or [])
+    if plot is not None:
+        destinations.check_plot(plot, files or [])
+    options = _checked(n, suite, alpha, workers, max_seconds)
     options |= {"seconds": max_seconds} if until_failure else {"checkpoint": checkpoint}
 
     from fastrng._cli.printers import choose_printer
     from fastrng._cli.session import Session, cluster
+    from fastrng._report.pages import as_page
 
     with cluster(scheduler) as executor:
         printer = choose_printer([i.name for i in inputs], json=json, csv=csv, verbose=verbose)
-        entries = Session(options | {"executor": executor}, until_failure, printer).run(inputs)
+        session = Session(
+            options | {"executor": executor}, until_failure, printer, bool(html or plot)
+        )
+        entries = session.run(inputs)
+    if html:
+        destinations.write_page(html, as_page(entries))
+    groups = {f"{e.name}: {e.verdict.upper()}": e.pictures for e in entries if e.pictures}
+    if plot and groups:
+        destinations.write_plot(plot, groups)
     if any(entry.error for entry in entries):
         raise typer.Exit(EXIT_ERROR)
     if any(entry.verdict == "fail" for entry in entries):
@@ -112,7 +167,6 @@ def _checked(
     n: str | None,
     suite: str,
     alpha: float,
-    width: int | None,
     workers: int | None,
     max_seconds: float | None,
 ) -> dict[str, Any]:
@@ -131,6 +185,5 @@ def _checked(
         "n": None if n is None else math.inf if n == "all" else whole("-n", parse_bits(n), 1),
         "suite": tests,
         "alpha": probability("--alpha", alpha),
-        "width": None if width is None else whole("--width", width, 1, 64),
         "workers": None if workers is None else whole("--workers", workers, 1),
     }

@@ -1,9 +1,9 @@
 """What `fastrng test` is asked to test."""
 
+import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from fastrng._errors import InputError
@@ -14,11 +14,13 @@ _STANDARD_INPUT = "-"
 @dataclass(frozen=True)
 class Input:
     name: str
-    open: Callable[[], Any]
+    source: Any
 
 
-def gather(files: Sequence[str], generator_names: Sequence[str], seed: int | None) -> list[Input]:
-    """With nothing named, the input is the pipe."""
+def gather(
+    files: Sequence[str], generator_names: Sequence[str], seed: int | None, reading: dict[str, Any]
+) -> list[Input]:
+    """With nothing named, the input is the pipe. `reading` holds keywords of `fastrng.read`."""
     if seed is not None and not generator_names:
         raise InputError("--seed belongs to a built-in generator; add --generator NAME")
     if not files and not generator_names:
@@ -29,17 +31,34 @@ def gather(files: Sequence[str], generator_names: Sequence[str], seed: int | Non
         raise InputError(
             "there is nothing to test; name a file, pipe data in, or try --generator randu"
         )
-    return [*map(_file, files), *(_generator(name, seed) for name in generator_names)]
+    from fastrng import generators, read
+
+    named: list[tuple[str, Any]] = [
+        ("standard input", sys.stdin.buffer) if path == _STANDARD_INPUT else (path, path)
+        for path in files
+    ]
+    seeded = "" if seed is None else f" (seed {seed})"
+    named += [(name + seeded, generators.get(name, seed)) for name in generator_names]
+    return [Input(name, read(source, **reading)) for name, source in named]
 
 
-def _file(path: str) -> Input:
-    if path == _STANDARD_INPUT:
-        return Input("standard input", lambda: sys.stdin.buffer)
-    return Input(path, lambda: path)
+def parse_column(text: str) -> str | int:
+    return int(text) if re.fullmatch(r"[0-9]{1,9}", text) else text
 
 
-def _generator(name: str, seed: int | None) -> Input:
-    from fastrng import generators
+def parse_range(text: str) -> tuple[int, int]:
+    if ends := re.fullmatch(r"\s*([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})\s*", text):
+        return int(ends[1]), int(ends[2])
+    raise InputError(f"--range is {text!r}; give the lowest and highest value, as in 1..6")
 
-    label = name if seed is None else f"{name} (seed {seed})"
-    return Input(label, partial(generators.get, name, seed))
+
+def parse_positions(text: str) -> list[int]:
+    """Positions of bits, such as 0-7,31."""
+    positions: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r"\s*([0-9]{1,2})(?:(?:-|\.\.)([0-9]{1,2}))?\s*", part)
+        if not ends:
+            raise InputError(f"--use-bits is {text!r}; list positions from 0, as in 0-7,31")
+        low, high = sorted((int(ends[1]), int(ends[2] or ends[1])))
+        positions += range(low, high + 1)
+    return positions

@@ -3,20 +3,25 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fastrng._battery.doubling import run_until_failure
-from fastrng._battery.run import run_battery
+from fastrng._battery.engine import Listener
+from fastrng._battery.run import Progress, run_battery
 from fastrng._cli.inputs import Input
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
 from fastrng._cli.progress import progress_bar
 from fastrng._errors import FastrngError, InputError, NotEnoughDataError
 from fastrng._report.entry import Entry
+from fastrng._report.pictures import pictures_of
 from fastrng._results import Report
+from fastrng._sources.segment import Segment
 
 _CONNECT_SECONDS = 10
+# Each input's pictures take a second to draw, and its sample some megabytes to hold.
+_MOST_ILLUSTRATED = 12
 
 
 @dataclass
@@ -26,24 +31,30 @@ class Session:
     options: dict[str, Any]
     doubling: bool
     printer: Printer
+    illustrated: bool
 
     def run(self, inputs: Sequence[Input]) -> list[Entry]:
         entries: list[Entry] = []
         try:
             for number, input in enumerate(inputs, 1):
                 place = f" ({number}/{len(inputs)})" if len(inputs) > 1 else ""
-                entries.append(self._test(input, input.name + place))
-                self.printer.entry(entries[-1])
+                firsts: list[Segment] = []
+                entry = self._test(input, input.name + place, firsts.append)
+                if self.illustrated and entry.report and firsts:
+                    entry = replace(entry, pictures=pictures_of(firsts[-1]))
+                entries.append(entry)
+                _ration_pictures(entries)
+                self.printer.entry(entry)
         finally:
             if entries:
                 self.printer.finish(entries)
         return entries
 
-    def _test(self, input: Input, label: str) -> Entry:
+    def _test(self, input: Input, label: str, listener: Listener) -> Entry:
         report = None
         try:
             with progress_bar(label) as progress:
-                for report in self._reports(input, progress=progress):  # noqa: B007
+                for report in self._reports(input, progress, listener):  # noqa: B007
                     pass
         except NotEnoughDataError as error:
             return Entry(input.name, error.report or report, str(error))
@@ -57,14 +68,28 @@ class Session:
             return Entry(input.name, report, explain(error))
         return Entry(input.name, report)
 
-    def _reports(self, input: Input, **hooks: Any) -> Iterator[Report]:
+    def _reports(
+        self, input: Input, progress: Progress | None, listener: Listener
+    ) -> Iterator[Report]:
+        options: dict[str, Any] = self.options | {
+            "progress": progress,
+            "on_first_segment": listener if self.illustrated else None,
+        }
         if not self.doubling:
-            yield run_battery(input.open(), **self.options, **hooks)
+            yield run_battery(input.source, **options)
             return
         start = time.monotonic()
-        for report in run_until_failure(input.open(), **self.options, **hooks):
+        for report in run_until_failure(input.source, **options):
             self.printer.look(report, time.monotonic() - start)
             yield report
+
+
+def _ration_pictures(entries: list[Entry]) -> None:
+    """Past the limit, the pictures go to the inputs with the smallest p-values."""
+    holders = [(e.report.log10_pvalue, i) for i, e in enumerate(entries) if e.report and e.pictures]
+    if len(holders) > _MOST_ILLUSTRATED:
+        _, index = max(holders)
+        entries[index] = replace(entries[index], pictures=())
 
 
 @contextmanager

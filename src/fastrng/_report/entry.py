@@ -1,10 +1,14 @@
 """One input of a run, and what came of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fastrng._report.wording import encodable
 from fastrng._results import SCHEMA, Report
+
+if TYPE_CHECKING:
+    from fastrng._report.pictures import Picture
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,7 @@ class Entry:
     name: str
     report: Report | None = None
     error: str | None = None
+    pictures: Sequence["Picture"] = ()
 
     @property
     def verdict(self) -> str:

@@ -1,0 +1,106 @@
+"""HTML in which text stays text: only what `tag` has made is taken as markup."""
+
+import base64
+import html
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from fastrng._report.wording import printable
+
+if TYPE_CHECKING:
+    from fastrng._report.pictures import Picture
+
+_COLOURS = {"pass": "#1a7f37", "suspect": "#9a6700", "fail": "#cf222e", "error": "#8250df"}
+
+# The page may load nothing and run nothing, whatever is in it.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1f2328; background: white;
+  max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; } h2 { font-size: 1.25rem; margin-top: 2rem; } h3 { font-size: 1.05rem; }
+section { border-top: 1px solid #d1d9e0; margin-top: 2rem; }
+p, li { max-width: 50rem; } li { margin: .4rem 0; }
+a { color: #0969da; } summary { cursor: pointer; margin: .5rem 0; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #d1d9e0; }
+pre { font-size: .8rem; overflow-x: auto; }
+.pictures { display: grid; gap: 1rem;
+  grid-template-columns: repeat(auto-fill, minmax(19rem, 1fr)); }
+.pictures.four { grid-template-columns: repeat(auto-fill, minmax(15rem, 1fr)); }
+figure { margin: 0; } img { width: 100%; }
+figcaption, footer { color: #59636e; font-size: .85rem; } footer { margin-top: 3rem; }
+"""
+
+
+class Markup(str):
+    __slots__ = ()
+
+
+def _escaped(part: str) -> str:
+    return part if isinstance(part, Markup) else html.escape(printable(part))
+
+
+def joined(parts: Iterable[str]) -> Markup:
+    return Markup("".join(map(_escaped, parts)))
+
+
+def _opening(name: str, **attributes: str) -> Markup:
+    pairs = (f' {key.rstrip("_")}="{_escaped(value)}"' for key, value in attributes.items())
+    return Markup(f"<{name}{''.join(pairs)}>")
+
+
+def tag(name: str, /, *content: str, **attributes: str) -> Markup:
+    return Markup(f"{_opening(name, **attributes)}{joined(content)}</{name}>")
+
+
+def lines(text: str) -> Markup:
+    return Markup("\n".join(map(_escaped, text.split("\n"))))
+
+
+def badge(verdict: str) -> Markup:
+    style = f"background:{_COLOURS[verdict]};color:white;padding:.1em .5em;border-radius:.3em"
+    return tag("strong", verdict.upper(), style=f"{style};white-space:nowrap")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> Markup:
+    """`align` has a < or a > for each column. Styles are inline, as a notebook needs them."""
+    styles = [f"text-align:{'left' if side == '<' else 'right'}" for side in align]
+
+    def row(cell: str, texts: Sequence[str]) -> Markup:
+        return tag("tr", *(tag(cell, t, style=s) for t, s in zip(texts, styles, strict=True)))
+
+    body = tag("tbody", *(row("td", texts) for texts in rows))
+    return tag("div", tag("table", tag("thead", row("th", header)), body), style="overflow-x:auto")
+
+
+def gallery(pictures: Sequence["Picture"]) -> Markup:
+    from fastrng._report.pictures import as_png
+    from fastrng.plot._canvas import NEEDS_MATPLOTLIB, has_matplotlib
+
+    if not has_matplotlib():
+        return tag("p", f"Not shown: {NEEDS_MATPLOTLIB}.")
+
+    def figure(picture: "Picture") -> Markup:
+        address = Markup(f"data:image/png;base64,{base64.b64encode(as_png(picture)).decode()}")
+        image = _opening("img", src=address, alt=picture.caption)
+        return tag("figure", image, tag("figcaption", picture.caption))
+
+    kind = "pictures four" if len(pictures) % 4 == 0 else "pictures"
+    return tag("div", *map(figure, pictures), class_=kind)
+
+
+def page(title: str, parts: Iterable[str]) -> str:
+    """A whole page, which needs no other file."""
+    from importlib.metadata import version
+
+    head = [
+        _opening("meta", charset="utf-8"),
+        _opening("meta", **{"http-equiv": "Content-Security-Policy", "content": _POLICY}),
+        Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        tag("title", title),
+        tag("style", Markup(_STYLE)),
+    ]
+    body = [tag("h1", title), *parts, tag("footer", f"Made by fastrng {version('fastrng')}.")]
+    text = f"<!DOCTYPE html>\n{tag('html', tag('head', *head), tag('body', *body), lang='en')}\n"
+    # As ASCII it survives being saved in any encoding.
+    return text.encode("ascii", "xmlcharrefreplace").decode()

@@ -1,0 +1,121 @@
+"""Reports as HTML: tables for a notebook, and whole pages."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from fastrng._report.entry import Entry
+from fastrng._report.listing import tally
+from fastrng._report.markup import Markup, badge, gallery, page, table, tag
+from fastrng._report.terminal import explanations, flagged, flagged_tests, marks, outcome
+from fastrng._report.wording import counted, pvalue_text
+from fastrng._results import Report, Result
+
+if TYPE_CHECKING:
+    from fastrng._battery.survey import Survey
+
+# More results than this are folded away, but for those behind the verdict.
+_ROWS_SHOWN = 12
+
+
+def result_html(result: Result) -> str:
+    finding = [_findings([result.finding])] if result.finding else []
+    return str(tag("div", _results([result], {}), *finding))
+
+
+def report_html(report: Report) -> str:
+    return str(tag("div", *_verdict(report), *_all_results(report), *_reading(report)))
+
+
+def survey_html(survey: "Survey") -> str:
+    passing, uniformity = survey.passing, survey.uniformity
+    size = f"{counted(len(survey.seeds), 'seed')} of {survey.reports[0].bits:,} bits"
+    rows = [(test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}") for test in passing]
+    return str(
+        tag(
+            "div",
+            tag("p", badge(survey.verdict), f" {size} (p = {survey.pvalue:.3g})"),
+            table(("test", "passing at 1%", "uniformity"), rows, "<>>"),
+        )
+    )
+
+
+def as_page(entries: Sequence[Entry]) -> str:
+    if len(entries) == 1:
+        title = f"Randomness report: {entries[0].name}".removesuffix(": ")
+        return page(title, _entry(entries[0], "h2"))
+    rows = [_summary_row(entry, f"#input-{number}") for number, entry in enumerate(entries, 1)]
+    sections = (
+        tag("section", tag("h2", entry.name), *_entry(entry, "h3"), id=f"input-{number}")
+        for number, entry in enumerate(entries, 1)
+    )
+    summary = table(("verdict", "input", "bits", "p", "flagged by"), rows, "<<>><")
+    return page("Randomness report", [tag("p", tally(entries)), summary, *sections])
+
+
+def _summary_row(entry: Entry, link: str) -> list[str]:
+    start = [badge(entry.verdict), tag("a", entry.name, href=link)]
+    if report := entry.report:
+        pvalue = pvalue_text(report.log10_pvalue)
+        return [*start, f"{report.bits:,}", pvalue, flagged_tests(report, 60)]
+    return [*start, "", "", ""]
+
+
+def _entry(entry: Entry, heading: str) -> Iterator[Markup]:
+    if entry.error:
+        yield tag("p", badge("error"), f" {entry.error}")
+    if (report := entry.report) is None:
+        return
+    yield from _verdict(report)
+    yield from _reading(report)
+    if entry.pictures:
+        yield tag(heading, "Pictures of the start of the data")
+        yield gallery(entry.pictures)
+    yield tag(heading, "Results")
+    yield from _all_results(report)
+
+
+def _verdict(report: Report) -> Iterator[Markup]:
+    yield tag("p", badge(report.verdict), f" {outcome(report)}")
+    if sentences := explanations(report):
+        yield _findings(sentences)
+
+
+def _findings(sentences: Sequence[str]) -> Markup:
+    # A newline sets a rule on a line of its own.
+    return tag("ul", *(tag("li", *(tag("div", line) for line in s.split("\n"))) for s in sentences))
+
+
+def _reading(report: Report) -> Iterator[Markup]:
+    if report.notes:
+        yield tag("p", " ".join(report.notes))
+
+
+def _all_results(report: Report) -> Iterator[Markup]:
+    marked = marks(report)
+    everything = _results(report.results, marked)
+    if len(report.results) <= _ROWS_SHOWN:
+        yield everything
+    else:
+        if worst := flagged(report)[:_ROWS_SHOWN]:
+            yield _results(worst, marked)
+        yield _folded(f"All {len(report.results):,} results", everything)
+    if report.skipped:
+        rows = [(skipped.name, skipped.reason) for skipped in report.skipped]
+        yield _folded(f"{counted(len(rows), 'test')} skipped", table(("test", "why"), rows, "<<"))
+
+
+def _folded(summary: str, content: Markup) -> Markup:
+    return tag("details", tag("summary", summary), content)
+
+
+def _results(results: Sequence[Result], marked: dict[Result, str]) -> Markup:
+    rows = [
+        (
+            result.name,
+            "" if result.statistic is None else f"{result.statistic:.6g}",
+            pvalue_text(result.log10_pvalue),
+            badge(marked[result]) if result in marked else "",
+        )
+        for result in results
+    ]
+    return table(("test", "statistic", "p-value", ""), rows, "<>><")

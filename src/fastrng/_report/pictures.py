@@ -1,0 +1,103 @@
+"""Pictures as files, and as images inside a page. No window is ever opened."""
+
+import io
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastrng import plot
+from fastrng._errors import NotEnoughDataError
+from fastrng._report.wording import printable
+from fastrng._sources.segment import Segment
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# In inches. Margins are left, bottom, right and top.
+_WIDTH, _HEIGHT = 4.2, 3.6
+_MARGINS = (0.8, 0.55, 0.15, 0.35)
+_CUBE_MARGINS = (0.3, 0.25, 0.3, 0.35)
+_HEADER_INCHES = 0.5
+_DOTS_PER_INCH = 130
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`draw` takes the keyword `ax`. `caption` says what to look for."""
+
+    caption: str
+    draw: Callable[..., object]
+    projection: str | None = None
+
+
+def pictures_of(first: Segment) -> list[Picture]:
+    """The pictures of a stream, from its first segment."""
+    first = replace(first, _shared={})  # without what the tests will hang on it
+    return [
+        Picture(
+            "Sound data stays within the band, but for one bar in 100.",
+            partial(plot.histogram, first),
+        ),
+        Picture(
+            "Each value against the next: sound data has no lines or gaps.",
+            partial(plot.lag, first),
+        ),
+        Picture(
+            "Three successive values: sound data fills the cube.", partial(plot.lag3d, first), "3d"
+        ),
+        Picture("Ones are black: a stuck bit makes a stripe.", partial(plot.bitmap, first)),
+        Picture(
+            "Each length should be half as common as the last.", partial(plot.run_lengths, first)
+        ),
+    ]
+
+
+def as_png(picture: Picture) -> bytes:
+    return as_sheet({"": [picture]}, "png")
+
+
+def as_sheet(groups: Mapping[str, Sequence[Picture]], format: str) -> bytes:
+    """An image file with each group of pictures under its title."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    most = max(map(len, groups.values()))
+    columns = most if most <= 3 or len(groups) > 1 else -(-most // 2)
+    rows = -(-most // columns)
+    header = _HEADER_INCHES if any(groups) else 0
+    group_height = header + rows * _HEIGHT
+    size = (columns * _WIDTH, len(groups) * group_height)
+    sizes = {"font.size": 9.5, "axes.titlesize": 10.5}
+    with style.context(["default", sizes]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script
+        figure = Figure(size, _DOTS_PER_INCH)
+        for number, (title, pictures) in enumerate(groups.items()):
+            top = size[1] - number * group_height
+            font: dict[str, Any] = {"size": 13, "weight": "bold", "ha": "center", "va": "center"}
+            figure.text(
+                0.5, (top - header / 2) / size[1], printable(title), parse_math=False, **font
+            )
+            for place, picture in enumerate(pictures):
+                row, column = divmod(place, columns)
+                _draw(picture, figure, column * _WIDTH, top - header - (row + 1) * _HEIGHT)
+        file = io.BytesIO()
+        figure.savefig(file, format=format)
+    return file.getvalue()
+
+
+def _draw(picture: Picture, figure: "Figure", x: float, y: float) -> None:
+    """Fixed margins, from the corner (x, y) in inches: a layout engine would double the time."""
+    left, bottom, right, top = _CUBE_MARGINS if picture.projection else _MARGINS
+    box = np.array([x + left, y + bottom, _WIDTH - left - right, _HEIGHT - bottom - top])
+    ax = figure.add_axes(
+        tuple(box / np.tile(figure.get_size_inches(), 2)), projection=picture.projection
+    )
+    try:
+        picture.draw(ax=ax)
+    except NotEnoughDataError:
+        ax.set_axis_off()
+        ax.set_title("Too little data for this picture")

@@ -1,0 +1,59 @@
+"""Axes to draw on, and the colours that all the pictures share."""
+
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from fastrng._errors import FastrngError, InputTypeError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Told apart in grey, and with any kind of colour blindness.
+DATA = "#0072b2"
+THEORY = "#d55e00"
+
+NEEDS_MATPLOTLIB = (
+    "pictures need matplotlib; install fastrng's extra 'plot', or pip install matplotlib"
+)
+
+
+class MissingMatplotlibError(FastrngError, ImportError):
+    pass
+
+
+def has_matplotlib() -> bool:
+    return find_spec("matplotlib") is not None
+
+
+def require_matplotlib() -> None:
+    if not has_matplotlib():
+        raise MissingMatplotlibError(NEEDS_MATPLOTLIB)
+
+
+def axes(ax: Any, projection: str | None = None) -> "Axes":
+    require_matplotlib()
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(layout="constrained").add_subplot(projection=projection)
+    from matplotlib.axes import Axes
+
+    if not isinstance(ax, Axes):
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    if (ax.name == "3d") != (projection == "3d"):
+        raise InputTypeError(
+            f"this picture needs {'3-D' if projection else 'flat'} axes; "
+            f"make them with figure.add_subplot(projection={projection!r})"
+        )
+    return ax
+
+
+def legend(ax: "Axes", location: Any = "upper right", columns: int = 1) -> None:
+    ax.legend(
+        loc=location,
+        ncols=columns,
+        fontsize="small",
+        frameon=False,
+        handlelength=1.2,
+        columnspacing=1,
+    )
