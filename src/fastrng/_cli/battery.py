@@ -56,7 +56,8 @@ def run_battery(
         _option(
             "--format",
             metavar="FORM",
-            help="raw, bits, hex, decimal, float, digits, csv, dieharder or npy. Default: detected.",
+            help="raw, bits, hex, decimal, float, digits, csv, dieharder or npy. "
+            "Default: detected.",
         ),
     ] = None,
     column: Annotated[
