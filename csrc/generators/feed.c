@@ -2,15 +2,7 @@
 #include "common.h"
 
 #include "api/feed.h"
-
-/* numpy's public bitgen_t. */
-typedef struct {
-    void *state;
-    uint64_t (*next_uint64)(void *);
-    uint32_t (*next_uint32)(void *);
-    double (*next_double)(void *);
-    uint64_t (*next_raw)(void *);
-} bitgen;
+#include "generators/bitgen.h"
 
 FR_INLINE bool next_output(fr_feed *feed, uint64_t *output) {
     uint64_t next = feed->next;

@@ -2,7 +2,7 @@
 
 import typer
 
-from fastrng._cli import battery, generate, info
+from fastrng._cli import analyse, battery, generate, info
 from fastrng._cli.guard import GuardedGroup, stop_soon_on_interrupt
 from fastrng._cli.streams import prepare_streams
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.callback()(info.version_option)
 app.command("test")(battery.run_battery)
 app.command()(generate.generate)
+app.command()(analyse.analyse)
 app.command()(info.info)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 Polynomial = tuple[int, ...]
 
 
+@lru_cache(maxsize=16)
 def ring(m: int) -> Any:
     """Makes flint's polynomials modulo m from lists of coefficients."""
     import flint
@@ -21,13 +22,24 @@ def ring(m: int) -> Any:
     return lambda coefficients: flint.nmod_poly(coefficients, m)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
+def _squares(modulus: Polynomial, m: int) -> tuple[Any, dict[int, Any]]:
+    """The modulus as flint's, and x^(2^i) by i. Workers make many jumps in one recurrence."""
+    divisor = ring(m)(list(modulus))
+    return divisor, {0: ring(m)([0, 1]) % divisor}
+
+
 def power_of_x(k: int, modulus: Polynomial, m: int) -> Polynomial:
     """x^k modulo a polynomial and m, with as many coefficients as that polynomial's degree."""
-    make = ring(m)
-    divisor = make(list(modulus))
-    power = [int(c) for c in (make([0, 1]) % divisor).pow_mod(k, divisor).coeffs()]
-    return (*power, *[0] * (len(modulus) - 1 - len(power)))
+    divisor, squares = _squares(modulus, m)
+    power = ring(m)([1])
+    for bit in range(k.bit_length()):
+        if bit not in squares:
+            squares[bit] = squares[bit - 1] * squares[bit - 1] % divisor
+        if k >> bit & 1:
+            power = power * squares[bit] % divisor
+    coefficients = [int(c) for c in power.coeffs()]
+    return (*coefficients, *[0] * (len(modulus) - 1 - len(coefficients)))
 
 
 def minimal_polynomial(bits: Iterable[int]) -> Polynomial:

@@ -1,0 +1,98 @@
+"""Inversion of a distribution function, and the laws of a Poisson process that follow from it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._checks import finite, positive, whole
+from fastrng._errors import InputError
+from fastrng._native import lib
+from fastrng.sampling._arrays import Floats, Size, Table, apply, as_table, in_blocks
+from fastrng.sampling._driver import Source, as_numpy
+
+_MOST_STAGES = 10**6
+# e^−mean is far from underflow up to here, and a product of this many uniforms is quick.
+_LONGEST_PRODUCT = 256
+_LARGEST_MEAN = 1e15
+
+
+def discrete(probabilities: Table, size: Size, rng: Source = None) -> NDArray[Any]:
+    """Inverts a table: the first value whose cumulative probability is above u.
+
+    `probabilities` is a list, for the values 0, 1, 2, …, or a dict from value to probability.
+    """
+    values, chances = as_table(probabilities)
+    random = as_numpy(rng).random
+    cumulative = np.cumsum(chances)
+    cumulative /= cumulative[-1]
+    # Chen and Asau's guide table starts each search almost at its end.
+    guides = 1 << max(10, len(chances).bit_length())
+    guide = np.searchsorted(cumulative, np.arange(guides) / guides, "right").astype(np.int64)
+
+    def make(count: int) -> NDArray[np.int64]:
+        found = np.empty(count, np.int64)
+        lib.fr_invert_table(cumulative, guide, guides, random(count), found, count)
+        return found
+
+    indices = in_blocks(size, make, dtype=np.int64)
+    return indices if values is None else values[indices]
+
+
+def quantile_function(law: Any) -> Any:
+    """The inverse distribution function of a scipy distribution, or else `law` itself."""
+    return getattr(law, "ppf", None) or getattr(law, "icdf", law)
+
+
+def inversion(inverse_cdf: Callable[[Any], Any] | Any, size: Size, rng: Source = None) -> Floats:
+    """`inverse_cdf(u)`, with u never 0 or 1. A scipy distribution may stand for the function."""
+    function, random = quantile_function(inverse_cdf), as_numpy(rng).random
+    return in_blocks(
+        size, lambda count: apply("inverse_cdf", function, np.maximum(random(count), 2.0**-54))
+    )
+
+
+def exponential(rate: float, size: Size, rng: Source = None) -> Floats:
+    """−ln(1 − u) / rate. The mean is 1 / rate, which numpy calls the scale."""
+    return erlang(1, rate, size, rng)
+
+
+def erlang(k: int, rate: float, size: Size, rng: Source = None) -> Floats:
+    """The sum of `k` exponentials of this rate. The time grows with k; that of `gamma` does not."""
+    k, rate = whole("k", k, 1, _MOST_STAGES), positive("rate", rate)
+    random = as_numpy(rng).random
+
+    def make(count: int) -> Floats:
+        logs = np.log(1 - random((count, k)))
+        return (0.0 - (logs[:, 0] if k == 1 else np.einsum("ij->i", logs))) / rate
+
+    return in_blocks(size, make, cost=k)
+
+
+def poisson(mean: float, size: Size, rng: Source = None) -> NDArray[np.int64]:
+    """The number of uniforms whose product stays above e^−mean.
+
+    Above a mean of 256, most factors are skipped in bulk, as Ahrens and Dieter do: the product of
+    n uniforms is e^−Gamma(n). So the law is exact, and the time is bounded, up to a mean of 10¹⁵.
+    """
+    if not 0 <= (mean := finite("mean", mean)) <= _LARGEST_MEAN:
+        raise InputError(f"mean must be from 0 to {_LARGEST_MEAN:g}, not {mean}")
+    rng = as_numpy(rng)
+    address = rng.bit_generator.ctypes.bit_generator.value
+
+    def make(count: int) -> NDArray[np.int64]:
+        counts, left = np.zeros(count, np.int64), np.full(count, mean)
+        while mean > _LONGEST_PRODUCT and (long := np.flatnonzero(left > 16)).size:
+            factors = (0.875 * left[long]).astype(np.int64)
+            spent = rng.standard_gamma(factors)
+            # If the last of these factors went too far, the others lie uniformly before it.
+            over = spent > left[long]
+            factors[over] = rng.binomial(factors[over] - 1, left[long][over] / spent[over])
+            counts[long] += factors
+            left[long] = np.maximum(left[long] - spent, 0)
+        with rng.bit_generator.lock:
+            lib.fr_count_products(address, np.exp(-left), counts, count)
+        return counts
+
+    return in_blocks(size, make, dtype=np.int64)
