@@ -24,10 +24,10 @@ a { color: #0969da; } summary { cursor: pointer; margin: .5rem 0; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: .2rem .7rem; border-bottom: 1px solid #d1d9e0; }
 pre { font-size: .8rem; overflow-x: auto; }
-.pictures { display: grid; gap: 1rem;
+.pictures { display: grid; gap: 1rem; margin: 1rem 0;
   grid-template-columns: repeat(auto-fill, minmax(19rem, 1fr)); }
-.pictures.four { grid-template-columns: repeat(auto-fill, minmax(15rem, 1fr)); }
-figure { margin: 0; } img { width: 100%; }
+.pictures.pairs { max-width: 50rem; }
+figure { margin: 0; text-align: center; } img { width: 100%; }
 figcaption, footer { color: #59636e; font-size: .85rem; } footer { margin-top: 3rem; }
 """
 
@@ -85,7 +85,7 @@ def gallery(pictures: Sequence["Picture"]) -> Markup:
         image = _opening("img", src=address, alt=picture.caption)
         return tag("figure", image, tag("figcaption", picture.caption))
 
-    kind = "pictures four" if len(pictures) % 4 == 0 else "pictures"
+    kind = "pictures pairs" if len(pictures) % 2 == 0 else "pictures"
     return tag("div", *map(figure, pictures), class_=kind)
 
 

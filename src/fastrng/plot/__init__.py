@@ -6,5 +6,15 @@ They need matplotlib, which is the extra `plot`.
 from fastrng.plot._bits import bitmap, run_lengths
 from fastrng.plot._lags import lag, lag3d
 from fastrng.plot._laws import histogram, pvalues
+from fastrng.plot._queues import queue_path, queue_states
 
-__all__ = ["bitmap", "histogram", "lag", "lag3d", "pvalues", "run_lengths"]
+__all__ = [
+    "bitmap",
+    "histogram",
+    "lag",
+    "lag3d",
+    "pvalues",
+    "queue_path",
+    "queue_states",
+    "run_lengths",
+]

@@ -124,10 +124,11 @@ def _draw_counts(ax: "Axes", values: Floats, edges: Floats, chances: Floats) -> 
     lower, upper = (_binomial_quantile(level, len(values), chances) for level in (0.005, 0.995))
     outside = len(values) - counts.sum()
     label = f"observed ({outside:,} off the axis)" if outside else "observed"
-    ax.stairs(counts, edges, fill=True, color=DATA, alpha=0.75, label=label)
-    expected = len(values) * chances
+    ax.stairs(counts, edges, fill=True, color=DATA, alpha=0.6, label=label)
+    expected = np.round(len(values) * chances, 6)  # or equal cells snap to different pixels
     ax.stairs(expected, edges, baseline=None, color=THEORY, linewidth=1.5, label="expected")
-    ax.stairs(upper, edges, baseline=lower, fill=True, color=THEORY, alpha=0.22, label="99% band")
+    band: dict[str, Any] = {"fill": True, "color": THEORY, "alpha": 0.25, "zorder": 0.5}
+    ax.stairs(upper, edges, baseline=lower, label="99% band", **band)
     top = 1.25 * max(counts.max(), upper.max(), 1)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, top), ylabel="count")
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -1,0 +1,34 @@
+"""`fastrng lab`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from fastrng._cli import destinations
+from fastrng._cli.output import columns
+from fastrng._report.wording import printable
+
+
+def lab(
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="From 1 to 9999. It fixes every figure.")
+    ] = 215,
+    html: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a page with pictures instead.")
+    ] = None,
+) -> None:
+    """Work through a practical on generators and queues."""
+    if html is not None:
+        destinations.check_page(html)
+
+    from fastrng._lab.answers import answers
+    from fastrng._lab.showing import as_page, as_text
+    from fastrng._report.terminal import COLUMNS
+
+    if html is None:
+        is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+        print(as_text(answers(seed), columns(COLUMNS), braille=is_unicode))
+    else:
+        destinations.write_page(html, as_page(answers(seed)))
+        print(f"Wrote {printable(html)}")

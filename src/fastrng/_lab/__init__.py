@@ -1,0 +1,1 @@
+"""A classic practical on generators and queues, answered from real runs."""

@@ -1,0 +1,78 @@
+"""The lab's answers as text, and as a page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fastrng._lab.document import Answer, Block, Panel, Panels, Table
+from fastrng._report import markup
+from fastrng._report.terminal import wrapped
+
+TITLE = "Random numbers and queues: a practical"
+
+_PANEL_COLUMNS = 20
+_GAP = "  "
+# A Braille character is 4 rows of 2 dots; these are their bits.
+_BRAILLE = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
+
+
+def as_page(answers: Sequence[Answer]) -> str:
+    sections = (
+        markup.tag("section", markup.tag("h2", a.question), *map(_block_html, a.blocks))
+        for a in answers
+    )
+    return markup.page(TITLE, sections)
+
+
+def _block_html(block: Block) -> str:
+    if isinstance(block, Table):
+        return markup.table(block.header, block.rows, block.sides)
+    if isinstance(block, Panels):
+        return markup.gallery([replace(p.picture, caption=p.title) for p in block.panels])
+    return markup.tag("p", block)
+
+
+def as_text(answers: Sequence[Answer], columns: int, *, braille: bool) -> str:
+    parts = [TITLE.upper()]
+    for answer in answers:
+        parts.append(f"\n{answer.question}\n{'-' * min(columns, len(answer.question))}")
+        for block in answer.blocks:
+            if isinstance(block, Table):
+                parts.append(_table_text(block))
+            elif isinstance(block, Panels):
+                parts.append(_panels_text(block, columns, braille))
+            else:
+                parts.append(wrapped(block, columns))
+    return "\n\n".join(parts)
+
+
+def _table_text(table: Table) -> str:
+    rows = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    styles = [f"{side}{width}" for side, width in zip(table.sides, widths, strict=True)]
+    return "\n".join((_GAP + _GAP.join(map(format, row, styles))).rstrip() for row in rows)
+
+
+def _panels_text(block: Panels, columns: int, braille: bool) -> str:
+    across = 4 if columns >= 4 * (_PANEL_COLUMNS + 3) else 2 if columns >= 50 else 1
+    height = _PANEL_COLUMNS // 2 if block.square else 5
+    drawn = [_panel_lines(panel, height, braille) for panel in block.panels]
+    return "\n\n".join(
+        "\n".join(
+            f" {' '.join(line)}".rstrip() for line in zip(*drawn[i : i + across], strict=True)
+        )
+        for i in range(0, len(drawn), across)
+    )
+
+
+def _panel_lines(panel: Panel, height: int, braille: bool) -> list[str]:
+    if braille:
+        dots = panel.sketch(4 * height, 2 * _PANEL_COLUMNS).reshape(height, 4, _PANEL_COLUMNS, 2)
+        codes = (dots * _BRAILLE[:, None, :]).sum(axis=(1, 3))
+        rows = ["".join(chr(0x2800 + code) if code else " " for code in row) for row in codes]
+    else:
+        rows = ["".join(row) for row in np.where(panel.sketch(height, _PANEL_COLUMNS), "#", " ")]
+    side, corner, floor = "│└─" if braille else "|+-"
+    lines = [panel.title, *(side + row for row in rows), corner + floor * _PANEL_COLUMNS]
+    return [line.ljust(_PANEL_COLUMNS + 2) for line in [*lines, *filter(None, [panel.scale])]]

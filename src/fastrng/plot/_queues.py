@@ -1,0 +1,98 @@
+"""A queue's run, and its theory."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._errors import InputError, InputTypeError
+from fastrng.plot._canvas import DATA, THEORY, axes, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fastrng.queues import Run, Solution
+
+# A longer path is drawn as its highs and lows over so many stretches, which looks the same.
+_STRETCHES = 2000
+_MOST_BARS = 100
+_SHARE_SHOWN = 0.999
+
+
+def thinned(times: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    if len(times) <= 2 * _STRETCHES:
+        return times, values
+    starts = np.unique(np.searchsorted(times, np.linspace(times[0], times[-1], _STRETCHES)))
+    extremes = [np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
+    return np.repeat(times[starts], 2), np.stack(extremes, axis=1).ravel()
+
+
+def queue_path(run: "Run", *, ax: "Axes | None" = None) -> "Axes":
+    """N(t), the number of customers present, with its mean in the steady state if that is known.
+
+    `run` comes from `queues.simulate`. A network's run has a line for each station.
+    """
+    if not callable(getattr(run, "path", None)):
+        raise InputTypeError(f"run must come from queues.simulate, not be a {type(run).__name__}")
+    times, counts = run.path()
+    ax = axes(ax)
+    for number, column in enumerate(counts.reshape(len(times), -1).T):
+        style: dict[str, Any] = (
+            {"label": f"station {number}"} if counts.ndim > 1 else {"color": DATA}
+        )
+        ax.step(*thinned(times, column), where="post", linewidth=1, **style)
+    mean = getattr(getattr(run, "theory", None), "L", None) if counts.ndim == 1 else None
+    if mean is not None:
+        ax.axhline(mean, color=THEORY, linestyle="--", label=f"steady-state mean, {mean:.3g}")
+    if mean is not None or counts.ndim > 1:
+        legend(ax, "upper left", columns=2)
+    ax.set(xlabel="time", ylabel="customers present", title="N(t)")
+    ax.set(xlim=(0, times[-1] or 1), ylim=(0, 1.2 * max(counts.max(), mean or 0, 1)))
+    ax.locator_params(axis="y", integer=True)
+    return ax
+
+
+def queue_states(
+    run: "Run", theory: "Solution | None" = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """The share of the time spent with n customers present, against the theory's P(N = n).
+
+    `theory` comes from `queues.solve`. By default it is the run's own, where there is a formula.
+    """
+    from fastrng.queues import Run, Solution, Summary
+
+    if not isinstance(run, Run | Summary):
+        raise InputTypeError(f"run must come from queues.simulate, not be a {type(run).__name__}")
+    if not isinstance(theory, Solution | None):
+        raise InputTypeError(
+            f"theory must come from queues.solve, not be a {type(theory).__name__}"
+        )
+    summary = run.summary() if isinstance(run, Run) else run
+    laws = [summary.state_probabilities]
+    if not len(laws[0]):
+        raise InputError("the run measured no time at all; lengthen it")
+    solution = theory or summary.theory
+    if solution is not None:
+        try:
+            laws.append(solution.state_probabilities)
+        except InputError:
+            if theory is not None:
+                raise
+    first = min(int(np.searchsorted(law.cumsum(), 1 - _SHARE_SHOWN)) for law in laws)
+    last = max(int(np.searchsorted(law.cumsum(), _SHARE_SHOWN)) for law in laws)
+    states = np.arange(first, last + 1)
+    shown = [np.pad(law, (0, max(0, last + 1 - len(law))))[first : last + 1] for law in laws]
+    ax = axes(ax)
+    few = len(states) <= _MOST_BARS
+    if few:
+        ax.bar(states, shown[0], color=DATA, alpha=0.75, label="simulated")
+    else:
+        ax.fill_between(*thinned(states, shown[0]), color=DATA, alpha=0.75, label="simulated")
+    if solution is not None and len(shown) > 1:
+        line = thinned(states, shown[1])
+        ax.plot(*line, ".-" if few else "-", color=THEORY, label=f"theory, {solution.model}")
+    ax.set(xlabel="customers present", ylabel="share of the time", title="Time in each state")
+    ax.set_ylim(0, 1.25 * max(law.max() for law in shown))
+    ax.locator_params(axis="x", integer=True)
+    legend(ax, columns=2)
+    return ax
