@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,7 +15,7 @@ from fastrng._cli.output import EXIT_ERROR, discard_output, explain, show_error
 
 EXIT_INTERRUPTED = 130
 
-# After Ctrl-C, work in other threads gets this long to stop by itself.
+# After Ctrl-C, the work gets this long to stop by itself.
 _GRACE_SECONDS = 0.5
 _SHOW_CURSOR = b"\x1b[?25h\n"
 
@@ -55,21 +56,20 @@ class GuardedGroup(TyperGroup):
 
 
 def stop_soon_on_interrupt() -> None:
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, _on_interrupt)
+    """Python hears Ctrl-C only between its own steps, so a thread listens for it too."""
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        return
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+    threading.Thread(target=_leave_after_interrupt, args=(reader,), daemon=True).start()
 
 
-def _on_interrupt(number: int, frame: object) -> None:
-    if _interrupted.is_set():
-        _leave()
+def _leave_after_interrupt(signals: int) -> None:
+    while os.read(signals, 1)[0] != signal.SIGINT:
+        pass
     _interrupted.set()
-    timer = threading.Timer(_GRACE_SECONDS, _leave)
-    timer.daemon = True
-    timer.start()
-    raise KeyboardInterrupt
-
-
-def _leave() -> None:
+    time.sleep(_GRACE_SECONDS)
     if os.isatty(2):
         os.write(2, _SHOW_CURSOR)
     os._exit(EXIT_INTERRUPTED)

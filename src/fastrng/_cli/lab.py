@@ -7,6 +7,7 @@ import typer
 
 from fastrng._cli import destinations
 from fastrng._cli.output import columns
+from fastrng._cli.streams import is_unicode
 from fastrng._report.wording import printable
 
 
@@ -27,8 +28,7 @@ def lab(
     from fastrng._report.terminal import COLUMNS
 
     if html is None:
-        is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
-        print(as_text(answers(seed), columns(COLUMNS), braille=is_unicode))
+        print(as_text(answers(seed), columns(COLUMNS), braille=is_unicode(sys.stdout)))
     else:
         destinations.write_page(html, as_page(answers(seed)))
         print(f"Wrote {printable(html)}")

@@ -20,6 +20,7 @@ from fastrng._results import Report
 from fastrng._sources.segment import Segment
 
 _CONNECT_SECONDS = 10
+_INTERRUPTED = "interrupted"
 # Each input's pictures take a second to draw, and its sample some megabytes to hold.
 _MOST_ILLUSTRATED = 12
 
@@ -38,35 +39,35 @@ class Session:
         try:
             for number, input in enumerate(inputs, 1):
                 place = f" ({number}/{len(inputs)})" if len(inputs) > 1 else ""
-                firsts: list[Segment] = []
-                entry = self._test(input, input.name + place, firsts.append)
-                if self.illustrated and entry.report and firsts:
-                    entry = replace(entry, pictures=pictures_of(firsts[-1]))
-                entries.append(entry)
+                entries.append(self._test(input, input.name + place))
                 _ration_pictures(entries)
-                self.printer.entry(entry)
+                self.printer.entry(entries[-1])
+                if entries[-1].error == _INTERRUPTED:
+                    raise KeyboardInterrupt
         finally:
             if entries:
                 self.printer.finish(entries)
         return entries
 
-    def _test(self, input: Input, label: str, listener: Listener) -> Entry:
-        report = None
+    def _test(self, input: Input, label: str) -> Entry:
+        report = error = None
+        firsts: list[Segment] = []
         try:
             with progress_bar(label) as progress:
-                for report in self._reports(input, progress, listener):  # noqa: B007
-                    pass
-        except NotEnoughDataError as error:
-            return Entry(input.name, error.report or report, str(error))
-        except KeyboardInterrupt:
-            if report:  # the usual way to end a run that has no limit
-                self.printer.entry(Entry(input.name, report, "interrupted"))
-            raise
+                for latest in self._reports(input, progress, firsts.append):
+                    report = latest
+        except NotEnoughDataError as shortage:
+            report, error = shortage.report or report, str(shortage)
+        except KeyboardInterrupt:  # also the usual end of a doubling that has no limit
+            if report is None:
+                raise
+            error = _INTERRUPTED
         except BrokenPipeError:
             raise
-        except Exception as error:
-            return Entry(input.name, report, explain(error))
-        return Entry(input.name, report)
+        except Exception as fault:
+            error = explain(fault)
+        pictures = pictures_of(firsts[-1]) if report and firsts else ()
+        return Entry(input.name, report, error, pictures)
 
     def _reports(
         self, input: Input, progress: Progress | None, listener: Listener

@@ -1,12 +1,16 @@
 """Makes the standard streams safe to write to, whatever their encoding."""
 
 import codecs
+import io
 import os
 import re
 import sys
 import unicodedata
+from contextlib import suppress
+from functools import partial
+from typing import TextIO
 
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _PLAIN = {
     "·": "*",
     "×": "x",
@@ -26,29 +30,36 @@ _PLAIN = {
 }
 
 
-def _in_ascii(character: str) -> str:
-    if character in _PLAIN:
-        return _PLAIN[character]
+def _plain(character: str, encoding: str) -> str | bytes:
+    with suppress(UnicodeEncodeError):
+        return character.encode(encoding)
     if greek := re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(character, "")):
         return greek[1].lower().replace("lamda", "lambda")
-    return ascii(character)[1:-1]
+    return _PLAIN.get(character, ascii(character)[1:-1])
 
 
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
+def _spell_out(encoding: str, error: UnicodeError) -> tuple[str | bytes, int]:
     """Findings hold signs such as ≡ and 2³¹, which a legacy code page lacks."""
     assert isinstance(error, UnicodeEncodeError)
-    text, start = error.object, error.start
-    if power := re.compile(f"[{_SUPERSCRIPTS}]+").match(text, start):
-        digits = unicodedata.normalize("NFKC", power[0]).replace("−", "-")
-        continues = start and text[start - 1] in _SUPERSCRIPTS
-        return digits if continues else f"^{digits}", power.end()
-    return _in_ascii(text[start]), start + 1
+    if power := _SUPERSCRIPTS.match(error.object, error.start):
+        return "^" + unicodedata.normalize("NFKC", power[0]).replace("−", "-"), power.end()
+    return _plain(error.object[error.start], encoding), error.start + 1
 
 
 def prepare_streams() -> None:
-    codecs.register_error("fastrng-plain", _spell_out)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the caller, who wants only the exit code
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-        if reconfigure := getattr(getattr(sys, name), "reconfigure", None):
-            reconfigure(errors="fastrng-plain")
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        stream = getattr(sys, name)
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if is_unicode(stream):
+            stream.reconfigure(errors="backslashreplace")
+        else:
+            # By way of ASCII, since a code page that has ¹ and ² but no ⁸ would garble 2¹²⁸.
+            codecs.register_error(f"fastrng-{name}", partial(_spell_out, stream.encoding))
+            stream.reconfigure(encoding="ascii", errors=f"fastrng-{name}")
+
+
+def is_unicode(stream: TextIO) -> bool:
+    return (stream.encoding or "").lower().startswith("utf")

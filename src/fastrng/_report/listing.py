@@ -29,7 +29,7 @@ class Listing:
         if report is None:
             return self._line("ERROR", entry.name, "", "", "")
         tests = flagged_tests(report, self._room)
-        remark = f"(ended early) {tests}" if entry.error else tests
+        remark = f"(cut short) {tests}" if entry.error else tests
         pvalue = pvalue_text(report.log10_pvalue)
         return self._line(report.verdict.upper(), entry.name, f"{report.bits:,}", pvalue, remark)
 

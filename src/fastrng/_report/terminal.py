@@ -22,7 +22,7 @@ def outcome(report: Report) -> str:
         "pass": f"no flaw found in {results}",
     }[report.verdict]
     pvalue = pvalue_text(report.log10_pvalue)
-    return f"{summary} (p = {pvalue}; {report.bits:,} bits, {report.suite} suite)"
+    return f"{summary} (p = {pvalue}; {report.bits:,} bits, {printable(report.suite)} suite)"
 
 
 def flagged(report: Report) -> list[Result]:

@@ -1,0 +1,20 @@
+def test_in_the_terminal(run):
+    ran = run("lab --seed 1315")
+    assert (ran.code, ran.err) == (0, "")
+    assert "292, 526, 7667" in ran.out
+    assert "From 1315, after 37 steps, it goes round 9 values" in ran.out
+    assert max(map(len, ran.out.splitlines())) <= 96
+
+
+def test_as_a_page(run, folder, monkeypatch):
+    monkeypatch.setattr("fastrng._report.pictures._DOTS_PER_INCH", 20)
+    assert run("lab --html lab.html").code == 0
+    page = (folder / "lab.html").read_text()
+    assert "2714755476, 1497236825, 635870386" in page
+    assert page.count("<img ") == 27
+
+
+def test_a_seed_that_von_neumanns_method_cannot_take(run):
+    ran = run("lab --seed 10000")
+    assert (ran.code, ran.out) == (2, "")
+    assert "from 1 to 9999" in ran.err

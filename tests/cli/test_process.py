@@ -1,0 +1,120 @@
+"""What only a real process shows: signals, terminals, encodings and closed pipes."""
+
+import json
+import os
+import pty
+import re
+import select
+import signal
+import sys
+import time
+
+import pytest
+
+from fastrng._cli.streams import prepare_streams
+
+
+def finished(process):
+    out, err = process.communicate(timeout=60)
+    return process.returncode, out, err
+
+
+def test_help_loads_nothing_heavy(start):
+    code, out, err = finished(start("test --help", env={"PYTHONPROFILEIMPORTTIME": "1"}))
+    loaded = {line.split()[-1].partition(".")[0] for line in err.decode().splitlines()}
+    assert (code, b"--until-failure" in out, "typer" in loaded) == (0, True, True)
+    assert not loaded & {"numpy", "scipy", "matplotlib", "flint", "distributed", "rich"}
+
+
+@pytest.mark.parametrize("line", ["test good.bin zeros.bin", "generate randu -n 64"])
+def test_a_bad_backend(start, line):
+    code, out, err = finished(start(line, env={"FASTRNG_BACKEND": "z80"}))
+    assert (code, out, err.count(b"\n")) == (2, b"", 1)
+    assert b"FASTRNG_BACKEND is 'z80'" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "code"), [("generate randu", 0), ("test good.bin --suite core", 2), ("--help", 2)]
+)
+def test_a_broken_pipe_is_quiet_and_never_means_fail(start, line, code):
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start(line, stdout=writer)
+    os.close(writer)
+    assert finished(process) == (code, None, b"")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk(start):
+    with open("/dev/full", "wb") as full:
+        code, _, err = finished(start("generate randu", stdout=full))
+    assert (code, err) == (2, b"fastrng: error: No space left on device\n")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_name_that_is_not_utf8_on_an_ascii_terminal(start, folder):
+    name = os.fsdecode(b"caf\xe9\x1b[2J\xc3\xa9.bin")
+    (folder / "good.bin").rename(folder / name)
+    plain = {"PYTHONIOENCODING": "ascii"}
+    rows, lines = (
+        start(f"test --suite core {f} zeros.bin", name, env=plain) for f in ("", "--json")
+    )
+    code, out, err = finished(rows)
+    assert (code, err) == (1, b"")
+    assert rb"caf\xe9\x1b[2J\xe9.bin" in out
+    assert json.loads(finished(lines)[1].splitlines()[1])["input"] == "caf\\xe9\x1b[2Jé.bin"
+
+
+@pytest.mark.parametrize(("encoding", "dot"), [("ascii", b"*"), ("latin-1", b"\xb7")])
+def test_a_rule_stays_readable_in_any_encoding(monkeypatch, folder, encoding, dot):
+    with open("out", "w", encoding=encoding) as file, open(os.devnull, "w") as nowhere:
+        monkeypatch.setattr(sys, "stdout", file)
+        monkeypatch.setattr(sys, "stderr", nowhere)
+        prepare_streams()
+        print("9·x − λ ≡ 0 (mod 2⁶⁴) 2¹²⁸")
+    assert (folder / "out").read_bytes() == b"9%sx - lambda == 0 (mod 2^64) 2^128\n" % dot
+
+
+def read_until(terminal, pattern):
+    seen, deadline = b"", time.monotonic() + 60
+    while not re.search(pattern, seen, re.DOTALL):
+        assert select.select([terminal], [], [], deadline - time.monotonic())[0], seen
+        seen += os.read(terminal, 4096)
+    return seen
+
+
+@pytest.fixture
+def terminal():
+    ours, theirs = pty.openpty()
+    yield ours, theirs
+    os.close(ours)
+    os.close(theirs)
+
+
+def stops_on_ctrl_c(process):
+    process.send_signal(signal.SIGINT)
+    # The promise is one second; the rest is for a busy machine.
+    return process.wait(timeout=3) == 130
+
+
+def test_a_terminal_has_a_progress_bar_and_ctrl_c_restores_it(start, terminal):
+    ours, theirs = terminal
+    process = start("test -g pcg32 -n 1e15", stderr=theirs, env={"TERM": "xterm", "COLUMNS": "100"})
+    read_until(ours, rb"pcg32.*0%.*[kMG]B/s.*\d:\d\d:\d\d")
+    assert stops_on_ctrl_c(process)
+    assert b"Traceback" not in read_until(ours, rb"\x1b\[\?25h")
+
+
+def test_ctrl_c_while_a_pipe_is_silent(start):
+    process = start("test - --suite core")
+    process.stdin.write(os.urandom(1 << 18))  # more than a pipe holds, so it has begun to read
+    process.stdin.flush()
+    assert stops_on_ctrl_c(process)
+    assert process.stderr.read() == b""
+
+
+def test_a_terminal_is_neither_read_nor_garbled(start, terminal):
+    _, theirs = terminal
+    reading, writing = start("test", stdin=theirs), start("generate randu", stdout=theirs)
+    assert b"nothing to test" in finished(reading)[2]
+    assert b"garble" in finished(writing)[2]
