@@ -11,7 +11,7 @@ enum { FR_CLASSIC_TUPLE, FR_CLASSIC_MAXIMUM, FR_CLASSIC_HAND };
  * which is 1 or `length`. */
 void fr_classic_tuples(const void *words, unsigned size, size_t count, unsigned shift,
                        uint64_t range, uint32_t cells, unsigned rule, unsigned length,
-                       unsigned stride, uint32_t *counts);
+                       unsigned stride, int64_t *counts);
 
 /* Marks are bits, 64 to an item, the first in the lowest bit; those past `count` are zero. */
 
@@ -23,6 +23,9 @@ void fr_classic_mark_run_ends(const void *words, unsigned size, size_t count, ui
 /* The lengths of the first, the last and the longest stretch of marks. The first starts at word 0,
  * and the last ends at the last word: either may be empty. */
 void fr_classic_stays(const uint64_t *marks, size_t count, int64_t *lengths);
+/* Counts overlapping tuples of `length` <= 10 words, as fr_classic_tuples does for two cells, of
+ * which the marked words are in the first. */
+void fr_classic_patterns(const uint64_t *marks, size_t count, unsigned length, int64_t *counts);
 
 /* Waits follow one another. finished[t] counts those that took t words, up to `limit`; finished[0]
  * those given up after `limit` words. The result is the length of the unfinished last one. */

@@ -4,16 +4,18 @@
 #include "api/classic.h"
 
 /* Blocks stay in the first-level cache. A vector may reach SPARE cells past a block's end. */
-enum { BLOCK = 2048, LANES = FR_LANES(uint16_t), SPARE = LANES };
+enum { BLOCK = 2048, LANES = FR_LANES(uint16_t), SPARE = LANES, GROUP = 8 };
 
 #define DEFINE_CLASSIFY(type)                                                                      \
     static void classify_##type(const type *restrict words, size_t count, unsigned shift,          \
                                 uint64_t range, uint32_t cells, uint16_t *restrict out) {          \
         uint64_t share = range / cells;                                                            \
         if (share * cells == range && !(share & (share - 1))) {                                    \
-            /* The mask tells the compiler that narrow lanes will do. */                           \
-            unsigned drop = (shift + (unsigned)__builtin_ctzll(share)) & (8 * sizeof(type) - 1);   \
-            for (size_t i = 0; i < count; i++)                                                     \
+            unsigned drop = shift + (unsigned)__builtin_ctzll(share);                              \
+            size_t i = 0;                                                                          \
+            for (; sizeof(type) == 2 && i + LANES <= count; i += LANES)                            \
+                v_store(out + i, (vu64)((vu16)v_load(words + i) >> (uint16_t)drop));               \
+            for (; i < count; i++)                                                                 \
                 out[i] = (uint16_t)(words[i] >> drop);                                             \
             return;                                                                                \
         }                                                                                          \
@@ -81,20 +83,20 @@ FR_INLINE void fill_codes(const uint16_t *x, size_t count, uint16_t cells, uint1
 
 static void find_codes(const uint16_t *x, size_t count, uint16_t cells, uint16_t *codes,
                        unsigned rule, unsigned length) {
-#define WITH_LENGTH(rule, usual)                                                                   \
-    length == usual ? fill_codes(x, count, cells, codes, rule, usual)                              \
-                    : fill_codes(x, count, cells, codes, rule, length)
+#define FILL(rule, length) fill_codes(x, count, cells, codes, rule, length)
     if (rule == FR_CLASSIC_HAND)
-        WITH_LENGTH(FR_CLASSIC_HAND, 5);
+        length == 5 ? FILL(FR_CLASSIC_HAND, 5) : FILL(FR_CLASSIC_HAND, length);
     else if (rule == FR_CLASSIC_MAXIMUM)
-        WITH_LENGTH(FR_CLASSIC_MAXIMUM, 5);
+        length == 5 ? FILL(FR_CLASSIC_MAXIMUM, 5) : FILL(FR_CLASSIC_MAXIMUM, length);
+    else if (length == 2)
+        FILL(FR_CLASSIC_TUPLE, 2);
     else
-        WITH_LENGTH(FR_CLASSIC_TUPLE, 8);
+        length == 3 ? FILL(FR_CLASSIC_TUPLE, 3) : FILL(FR_CLASSIC_TUPLE, length);
 }
 
 FR_KERNEL(fr_classic_tuples,
           (const void *words, unsigned size, size_t count, unsigned shift, uint64_t range,
-           uint32_t cells, unsigned rule, unsigned length, unsigned stride, uint32_t *counts),
+           uint32_t cells, unsigned rule, unsigned length, unsigned stride, int64_t *counts),
           (words, size, count, shift, range, cells, rule, length, stride, counts)) {
     _Alignas(64) uint16_t x[BLOCK + SPARE] = {0}, coded[BLOCK + SPARE];
     const uint16_t *codes = length == 1 ? x : coded;
@@ -116,14 +118,30 @@ FR_KERNEL_RETURNING(size_t, fr_classic_coupons,
                     (words, size, count, shift, range, cells, limit, finished)) {
     _Alignas(64) uint16_t x[BLOCK];
     uint64_t all = fr_low_mask(cells), seen = 0;
+    uint64_t bit_of[64];
+    for (unsigned cell = 0; cell < 64; cell++)
+        bit_of[cell] = (uint64_t)1 << cell;
     size_t waited = 0;
     for (size_t start = 0; start < count; start += BLOCK) {
         size_t held = FR_MIN(count - start, (size_t)BLOCK);
         classify(words, size, start, held, shift, range, cells, x);
         for (size_t i = 0; i < held;) {
             size_t from = i, stop = FR_MIN(held, i + limit - waited);
-            while (i < stop && seen != all)
-                seen |= (uint64_t)1 << (x[i++] & 63);
+            /* Most of a wait passes in whole groups, with one branch for each. */
+            for (; i + GROUP <= stop; i += GROUP) {
+                uint64_t more = seen;
+#pragma GCC unroll 8
+                for (unsigned j = 0; j < GROUP; j++)
+                    more |= bit_of[x[i + j]];
+                if (more == all)
+                    break;
+                seen = more;
+            }
+            const uint16_t *rest = x + i;
+            for (size_t j = 0, left = FR_MIN(stop - i, (size_t)GROUP); j < left; j++) {
+                i += seen != all;
+                seen |= bit_of[rest[j]];
+            }
             waited += i - from;
             if (seen == all || waited == limit) {
                 finished[seen == all ? waited : 0]++;

@@ -3,7 +3,7 @@
 
 #include "api/classic.h"
 
-enum { BLOCK = 1024 };
+enum { BLOCK = 1024, SHORT_WAIT = 8, LONGEST_PATTERN = 10, STRIDE = 4 };
 
 /* Packs the top bits of `count` flags. There is room to pad them to a multiple of 64. */
 FR_INLINE void pack_flags(uint8_t *flags, size_t count, uint64_t *marks) {
@@ -84,7 +84,9 @@ FR_KERNEL(fr_classic_stays, (const uint64_t *marks, size_t count, int64_t *lengt
         size_t leading = (size_t)__builtin_ctzll(holes);
         first = FR_MIN(first, start + leading);
         longest = FR_MAX(longest, current + leading);
-        while (longest < 63 && has_stretch(bits, longest + 1))
+        /* Few items hold 15 marks in a row, and a constant length is quick to rule out. */
+        while (longest < 63 && (longest < 14 || has_stretch(bits, 15)) &&
+               has_stretch(bits, longest + 1))
             longest++;
         current = (size_t)__builtin_clzll(holes) - (64 - held);
     }
@@ -93,18 +95,75 @@ FR_KERNEL(fr_classic_stays, (const uint64_t *marks, size_t count, int64_t *lengt
     lengths[2] = (int64_t)FR_MAX(longest, current);
 }
 
+/* The place after the last mark of the item that starts at `start`. */
+FR_INLINE size_t after_last(uint64_t bits, size_t start, size_t otherwise) {
+    return bits ? start + 64 - (size_t)__builtin_clzll(bits) : otherwise;
+}
+
+FR_INLINE void add_waits(size_t length, int64_t times, size_t limit, int64_t *finished) {
+    for (; length > limit; length -= limit)
+        finished[0] += times;
+    finished[length] += times;
+}
+
 FR_KERNEL_RETURNING(size_t, fr_classic_waits,
                     (const uint64_t *marks, size_t count, size_t limit, int64_t *finished),
                     (marks, count, limit, finished)) {
+    /* Short waits are counted 64 places at a time: outlasting[t] took more than t words. */
+    int64_t outlasting[SHORT_WAIT + 1] = {0};
+    uint64_t before = (uint64_t)1 << 63;
     size_t begun = 0;
-    for (size_t start = 0; start < count; start += 64)
-        for (uint64_t bits = marks[start / 64]; bits; bits &= bits - 1) {
-            size_t end = start + (size_t)__builtin_ctzll(bits) + 1, waited = end - begun;
-            for (; waited > limit; waited -= limit)
-                finished[0]++;
-            finished[waited]++;
-            begun = end;
+    for (size_t start = 0; start < count; start += 64) {
+        uint64_t bits = marks[start / 64], ends = bits;
+        fr_u128 both = (fr_u128)bits << 64 | before;
+#pragma GCC unroll 8
+        for (unsigned t = 0; t < SHORT_WAIT; t++) {
+            outlasting[t] += __builtin_popcountll(ends);
+            ends &= ~(uint64_t)(both >> (63 - t));
         }
+        for (; ends; ends &= ends - 1) {
+            unsigned place = (unsigned)__builtin_ctzll(ends);
+            size_t from = after_last(bits & fr_low_mask(place), start, begun);
+            add_waits(start + place + 1 - from, 1, limit, finished);
+            outlasting[SHORT_WAIT]++;
+        }
+        begun = after_last(bits, start, begun);
+        before = bits;
+    }
+    for (unsigned t = 0; t < SHORT_WAIT; t++)
+        add_waits(t + 1, outlasting[t] - outlasting[t + 1], limit, finished);
     finished[0] += (int64_t)((count - begun) / limit);
     return (count - begun) % limit;
+}
+
+/* One increment counts a window that holds STRIDE overlapping patterns; they are parted after. */
+FR_KERNEL(fr_classic_patterns,
+          (const uint64_t *marks, size_t count, unsigned length, int64_t *counts),
+          (marks, count, length, counts)) {
+    uint32_t windows[1 << (LONGEST_PATTERN + STRIDE - 1)];
+    int64_t found[1 << LONGEST_PATTERN];
+    size_t patterns = (size_t)1 << length, kinds = patterns << (STRIDE - 1), start = 0;
+    memset(windows, 0, kinds * sizeof *windows);
+    memset(found, 0, patterns * sizeof *found);
+    for (; start + 64 <= count; start += 48) {
+        uint64_t bits = fr_load64((const uint8_t *)marks + start / 8);
+#pragma GCC unroll 12
+        for (unsigned place = 0; place < 48; place += STRIDE)
+            windows[bits >> place & (kinds - 1)]++;
+    }
+    for (size_t window = 0; window < kinds; window++)
+        for (unsigned place = 0; place < STRIDE; place++)
+            found[window >> place & (patterns - 1)] += windows[window];
+    for (; start + length <= count; start++) {
+        size_t pattern = 0;
+        for (size_t i = 0; i < length; i++)
+            pattern |= (marks[(start + i) / 64] >> (start + i) % 64 & 1) << i;
+        found[pattern]++;
+    }
+    for (size_t pattern = 0; pattern < patterns; pattern++) {
+        size_t code = 0;
+        for (unsigned i = 0; i < length; i++)
+            code = 2 * code + (~pattern >> i & 1);
+        counts[code] += found[pattern];
+    }
 }

@@ -24,7 +24,7 @@ from fastrng.stats._classic._waits import (
 )
 
 CLASSIC = (
-    *(ChiSquare(dimensions) for dimensions in (1, 2, 3, 4)),
+    *(ChiSquare(dimensions) for dimensions in (1, 2, 3)),
     KolmogorovSmirnov(),
     CramerVonMises(),
     Poker(),

@@ -15,15 +15,15 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, ClassicTest, came, worst_cell
-from fastrng.stats._classic._grid import FINE, MOST_CELLS, Grid
+from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
+from fastrng.stats._classic._grid import FINE, MOST_CELLS, GridTest
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _TEXTBOOK_LEAST = 5
 
 
 @dataclass(frozen=True)
-class ChiSquare(ClassicTest):
+class ChiSquare(GridTest):
     """Tuples that do not overlap fall in the boxes of a grid with multinomial counts."""
 
     title = "chi_square"
@@ -43,8 +43,8 @@ class ChiSquare(ClassicTest):
                 )
 
     @property
-    def _grid(self) -> Grid:
-        return Grid.of(self.view, self.cells or 1 << (FINE.bit_length() - 1) // self.dimensions)
+    def _most_cells(self) -> int:
+        return self.cells or 1 << (FINE.bit_length() - 1) // self.dimensions
 
     @property
     def words_needed(self) -> int:
@@ -53,11 +53,11 @@ class ChiSquare(ClassicTest):
     def count(self, segment: Segment) -> Counts | None:
         if len(segment.words(self.view)) < self.dimensions:
             return None
-        return {"boxes": self._grid.count_tuples(segment, self.dimensions)}
+        return {"boxes": self.grid.count_tuples(segment, self.dimensions)}
 
     def _coarse_starts(self, tuples: int, least: int) -> NDArray[np.intp]:
         """Where each axis is cut so that the boxes expect `least`, if halves are wide enough."""
-        chances, step = self._grid.chances, 1
+        chances, step = self.grid.chances, 1
         while True:
             starts = np.arange(len(chances) // step) * step
             smallest = np.add.reduceat(chances, starts).min() ** self.dimensions
@@ -66,7 +66,7 @@ class ChiSquare(ClassicTest):
             step *= 2
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
-        grid, least = self._grid, _TEXTBOOK_LEAST if self.textbook else LEAST_EXPECTED
+        grid, least = self.grid, _TEXTBOOK_LEAST if self.textbook else LEAST_EXPECTED
         observed = counts["boxes"].reshape((grid.cells,) * self.dimensions)
         tuples = int(observed.sum())
         starts = self._coarse_starts(tuples, least)

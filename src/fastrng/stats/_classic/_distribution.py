@@ -17,9 +17,8 @@ from fastrng._sources.layout import Layout
 from fastrng._sources.opening import values_in_memory
 from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
-from fastrng.stats._classic._base import ClassicTest
 from fastrng.stats._classic._distribution_tails import cramer_upper, kolmogorov_upper
-from fastrng.stats._classic._grid import FINE, Grid
+from fastrng.stats._classic._grid import FINE, GridTest
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 Floats = NDArray[np.float64]
@@ -27,9 +26,13 @@ _SORTED_ALONE = 1 << 24
 
 
 @dataclass(frozen=True)
-class DistributionTest(ClassicTest):
+class DistributionTest(GridTest):
     # So many values are kept and sorted. A longer stream is judged from its counts in fine cells.
     sorted_up_to: int = field(default=1 << 16, kw_only=True)
+
+    @property
+    def _most_cells(self) -> int:
+        return FINE
 
     def _keeps(self, values: int) -> bool:
         return values <= self.sorted_up_to and self.view.range > FINE
@@ -38,7 +41,7 @@ class DistributionTest(ClassicTest):
         words = segment.words(self.view)
         if not len(words):
             return None
-        cells = Grid.of(self.view, FINE).count_tuples(segment, 1)
+        cells = self.grid.count_tuples(segment, 1)
         kept = words[: len(words) if self._keeps(len(words)) else 0].copy()
         return {"values": len(words), "cells": cells, "kept": kept}
 
@@ -63,7 +66,7 @@ class DistributionTest(ClassicTest):
             widths = 1 / self.view.range
             centres = (numbers + 0.5) * widths
         else:
-            grid = Grid.of(self.view, FINE)
+            grid = self.grid
             held, widths = counts["cells"], grid.chances
             centres = grid.edges[1:] - widths / 2
         shares = held / n

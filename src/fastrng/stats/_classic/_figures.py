@@ -15,15 +15,14 @@ from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
-from fastrng.stats._classic._base import ClassicTest, came, joined_ends
+from fastrng.stats._classic._base import came, joined_ends
 from fastrng.stats._classic._figure_law import chernoff, moments
-from fastrng.stats._classic._grid import MOST_CELLS, Grid
+from fastrng.stats._classic._grid import LONGEST_PATTERN, MOST_CELLS, GridTest
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 Sets = tuple[tuple[tuple[int, ...], ...], ...]
 
 _DIMENSIONS = 8
-_MOST_FUNDAMENTAL = 10
 _MOST_SETS = 256
 # The normal law is used within this many standard deviations, for counts that vary this much.
 _NORMAL_WITHIN = 3.5
@@ -55,7 +54,7 @@ def _checked_sets(sets: Any, cells: int) -> Sets:
 
 
 @dataclass(frozen=True)
-class Figures(ClassicTest):
+class Figures(GridTest):
     """Each figure's count has the variance that the overlap implies; the worst one is reported."""
 
     title = "figures"
@@ -72,7 +71,7 @@ class Figures(ClassicTest):
         elif self.cells != 2:
             raise InputError("the fundamental figures have 2 cells; give sets, or leave cells out")
         elif self.dimensions is not None:
-            self._check_whole("dimensions", 1, _MOST_FUNDAMENTAL)
+            self._check_whole("dimensions", 1, LONGEST_PATTERN)
 
     @property
     def name(self) -> str:
@@ -85,6 +84,10 @@ class Figures(ClassicTest):
         return len(self.sets[0][0]) if self.sets else self.dimensions or _DIMENSIONS
 
     @property
+    def _most_cells(self) -> int:
+        return self.cells
+
+    @property
     def words_needed(self) -> int:
         return 100
 
@@ -92,12 +95,12 @@ class Figures(ClassicTest):
         return view.range >= self.cells
 
     def count(self, segment: Segment) -> Counts | None:
-        words, grid = segment.words(self.view), Grid(self.view, self.cells)
+        words, grid = segment.words(self.view), self.grid
         if not len(words):
             return None
         shared = min(self._length - 1, len(words))
         ends = grid.cells_of(np.concatenate([words[:shared], words[len(words) - shared :]]))
-        tuples = grid.count_tuples(segment, self._length, overlap=True)
+        tuples = grid.count_overlapping(segment, self._length)
         return {"tuples": tuples, "head": ends[:shared], "tail": ends[shared:]}
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
@@ -132,7 +135,7 @@ class Figures(ClassicTest):
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         if not (tuples := int(counts["tuples"].sum())):
             return [Skipped(self.name, f"needs {self._length} values")]
-        figures, chances = self._indicators(), Grid(self.view, self.cells).chances
+        figures, chances = self._indicators(), self.grid.chances
         observed = (figures @ counts["tuples"]).astype(np.int64)
         mean, variance = moments(figures, chances, self._length, tuples)
         deviation = np.sqrt(np.maximum(variance, 1e-300))

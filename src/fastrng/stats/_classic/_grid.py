@@ -1,9 +1,10 @@
 """The unit interval cut into cells, or one part of it, for numbers that are discrete."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from fastrng.stats._classic._base import ClassicTest
 # Coarser grids are counted from this one, which is quicker to read than the words.
 FINE = 4096
 MOST_CELLS = 1 << 16
+LONGEST_PATTERN = 10
 _NARROWEST = 0.001
 
 
@@ -28,8 +30,28 @@ def top_32_bits(view: View) -> tuple[int, int]:
 
 
 def _fine_cells(segment: Segment, view: View) -> NDArray[np.uint16]:
-    grid = Grid(view, FINE)
-    return segment.shared(grid, lambda: grid.cells_of(segment.words(view)))
+    key = ("fine cells", view.range)
+    return segment.shared(key, lambda: Grid(view, FINE).cells_of(segment.words(view)))
+
+
+def empty_marks(count: int) -> NDArray[np.uint64]:
+    return np.empty(-(-count // 64), np.uint64)
+
+
+def _marks(segment: Segment, view: View, first: int, stop: int) -> NDArray[np.uint64]:
+    """One bit for each number x: whether first ≤ x < stop."""
+
+    def compute() -> NDArray[np.uint64]:
+        step = view.range // FINE
+        if view.range > MOST_CELLS and view.range.bit_count() == 1 and not (first | stop) % step:
+            words: Words = _fine_cells(segment, view)
+        else:
+            words, step = segment.words(view), 1
+        marks, bounds = empty_marks(len(words)), (first // step, stop // step - 1)
+        lib.fr_classic_mark_between(words, words.itemsize, len(words), *bounds, marks)
+        return marks
+
+    return segment.shared(("marks", view.range, first, stop), compute)
 
 
 @dataclass(frozen=True)
@@ -39,14 +61,13 @@ class Grid:
     view: View
     cells: int
 
-    @classmethod
-    def of(cls, view: View, cells: int) -> "Grid":
-        """So many cells, or one for each number if that is fewer."""
-        return cls(view, min(cells, view.range))
+    @cached_property
+    def _scale(self) -> tuple[int, int]:
+        return top_32_bits(self.view)
 
     @property
     def edges(self) -> NDArray[np.float64]:
-        _, range = top_32_bits(self.view)
+        _, range = self._scale
         return -(-np.arange(self.cells + 1, dtype=np.int64) * range // self.cells) / range
 
     @property
@@ -61,43 +82,55 @@ class Grid:
 
     def cells_of(self, words: Words) -> NDArray[np.uint16]:
         cells = np.empty(len(words), np.uint16)
-        lib.fr_classic_cells(*self._arguments(words, *top_32_bits(self.view)), cells)
+        lib.fr_classic_cells(words, words.itemsize, len(words), *self._scale, self.cells, cells)
         return cells
 
     def arguments(self, segment: Segment) -> tuple[Words, int, int, int, int, int]:
         """The first arguments of a kernel that sorts the segment's numbers into these cells."""
         if self.view.range > MOST_CELLS and FINE % self.cells == 0:
-            return self._arguments(_fine_cells(segment, self.view), 0, FINE)
-        return self._arguments(segment.words(self.view), *top_32_bits(self.view))
-
-    def _arguments(
-        self, words: Words, shift: int, range: int
-    ) -> tuple[Words, int, int, int, int, int]:
-        return words, words.itemsize, len(words), shift, range, self.cells
+            fine = _fine_cells(segment, self.view)
+            return fine, fine.itemsize, len(fine), 0, FINE, self.cells
+        words = segment.words(self.view)
+        return words, words.itemsize, len(words), *self._scale, self.cells
 
     def count(
-        self, segment: Segment, rule: int, length: int, codes: int, *, overlap: bool = False
+        self, segment: Segment, rule: int, length: int, codes: int, stride: int | None = None
     ) -> NDArray[np.int64]:
         """How often each code is given by the kernel's `rule` to a tuple of `length` numbers."""
 
         def compute() -> NDArray[np.int64]:
-            counts = np.zeros(codes, np.uint32)
-            stride = 1 if overlap else length
-            lib.fr_classic_tuples(*self.arguments(segment), rule, length, stride, counts)
-            return counts.astype(np.int64)
+            counts = np.zeros(codes, np.int64)
+            lib.fr_classic_tuples(*self.arguments(segment), rule, length, stride or length, counts)
+            return counts
 
-        return segment.shared((self, rule, length, overlap), compute)
+        key = ("tuples", self.view.range, self.cells, rule, length, stride)
+        return segment.shared(key, compute)
 
-    def count_tuples(
-        self, segment: Segment, length: int, *, overlap: bool = False
-    ) -> NDArray[np.int64]:
-        return self.count(
-            segment, lib.FR_CLASSIC_TUPLE, length, self.cells**length, overlap=overlap
-        )
+    def count_tuples(self, segment: Segment, length: int) -> NDArray[np.int64]:
+        return self.count(segment, lib.FR_CLASSIC_TUPLE, length, self.cells**length)
+
+    def count_overlapping(self, segment: Segment, length: int) -> NDArray[np.int64]:
+        if self.cells > 2 or length > LONGEST_PATTERN:
+            return self.count(segment, lib.FR_CLASSIC_TUPLE, length, self.cells**length, stride=1)
+        shift, range = self._scale
+        lower_half = _marks(segment, self.view, 0, (range + 1) // 2 << shift)
+        counts = np.zeros(1 << length, np.int64)
+        lib.fr_classic_patterns(lower_half, len(segment.words(self.view)), length, counts)
+        return counts
 
 
-def empty_marks(count: int) -> NDArray[np.uint64]:
-    return np.empty(-(-count // 64), np.uint64)
+@dataclass(frozen=True)
+class GridTest(ClassicTest):
+    """A test of the cells in which the numbers fall."""
+
+    @property
+    @abstractmethod
+    def _most_cells(self) -> int: ...
+
+    @cached_property
+    def grid(self) -> Grid:
+        """A narrow range has one cell for each number."""
+        return Grid(self.view, min(self._most_cells, self.view.range))
 
 
 @lru_cache(256)
@@ -141,17 +174,4 @@ class IntervalTest(ClassicTest):
 
     def marks(self, segment: Segment) -> NDArray[np.uint64]:
         """One bit for each number: whether it is in the interval."""
-        first, stop = self._bounds(self.view)
-
-        def compute() -> NDArray[np.uint64]:
-            words, step = segment.words(self.view), self.view.range // FINE
-            is_wide_power = self.view.range > MOST_CELLS and self.view.range.bit_count() == 1
-            if is_wide_power and first % step == stop % step == 0:
-                words = _fine_cells(segment, self.view)
-            else:
-                step = 1
-            marks, bounds = empty_marks(len(words)), (first // step, stop // step - 1)
-            lib.fr_classic_mark_between(words, words.itemsize, len(words), *bounds, marks)
-            return marks
-
-        return segment.shared((self.view, "between", first, stop), compute)
+        return _marks(segment, self.view, *self._bounds(self.view))

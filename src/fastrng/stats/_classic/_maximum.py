@@ -12,16 +12,15 @@ from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, ClassicTest, came, worst_cell
-from fastrng.stats._classic._grid import FINE, Grid
+from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
+from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._test import Counts, Outcome, in_battery
 
-# More cells than this would dilute a smooth departure from the law.
-_MOST_POOLED = 128
+_CELLS = 256
 
 
 @dataclass(frozen=True)
-class MaximumOfT(ClassicTest):
+class MaximumOfT(GridTest):
     """The largest of t values lies below an edge e of the grid with chance eᵗ."""
 
     title = "maximum_of_t"
@@ -31,20 +30,22 @@ class MaximumOfT(ClassicTest):
         self._check_whole("t", 2, 64)
 
     @property
+    def _most_cells(self) -> int:
+        return _CELLS
+
+    @property
     def words_needed(self) -> int:
         return 100 * self.t
 
     def count(self, segment: Segment) -> Counts | None:
         if len(segment.words(self.view)) < self.t:
             return None
-        grid = Grid.of(self.view, FINE)
-        return {"maxima": grid.count(segment, lib.FR_CLASSIC_MAXIMUM, self.t, grid.cells)}
+        return {"maxima": self.grid.count(segment, lib.FR_CLASSIC_MAXIMUM, self.t, self.grid.cells)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
-        grid, tuples = Grid.of(self.view, FINE), int(counts["maxima"].sum())
+        grid, tuples = self.grid, int(counts["maxima"].sum())
         below = tuples * grid.edges**self.t
-        least = max(LEAST_EXPECTED, tuples / _MOST_POOLED if grid.cells > _MOST_POOLED else 0)
-        observed, expected = pool(counts["maxima"], np.diff(below), least)
+        observed, expected = pool(counts["maxima"], np.diff(below), LEAST_EXPECTED)
         outcome = fit(observed, expected)
         worst = worst_cell(observed, expected)
         ends = np.array([expected[:worst].sum(), expected[: worst + 1].sum()]) * (1 - 1e-9)

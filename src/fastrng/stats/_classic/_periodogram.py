@@ -30,7 +30,7 @@ class Periodogram(ClassicTest):
     title = "periodogram"
     length: int = _LONGEST
     # One segment in so many is transformed.
-    every: int = field(default=32, kw_only=True)
+    every: int = field(default=128, kw_only=True)
 
     def __post_init__(self) -> None:
         self._check_whole("length", 64, _LONGEST)

@@ -14,8 +14,8 @@ from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, ClassicTest, came, worst_cell
-from fastrng.stats._classic._grid import Grid
+from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
+from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 # How many cards there are of each kind that is present, the most first.
@@ -53,7 +53,7 @@ def _name(shape: Shape) -> str:
 
 
 @dataclass(frozen=True)
-class Poker(ClassicTest):
+class Poker(GridTest):
     title = "poker"
     cards: int = 5
     cells: int = 16
@@ -63,17 +63,20 @@ class Poker(ClassicTest):
         self._check_whole("cells", 2, 256)
 
     @property
+    def _most_cells(self) -> int:
+        return self.cells
+
+    @property
     def words_needed(self) -> int:
         return 100 * self.cards
 
     def count(self, segment: Segment) -> Counts | None:
         if len(segment.words(self.view)) < self.cards:
             return None
-        grid = Grid.of(self.view, self.cells)
-        return {"codes": grid.count(segment, lib.FR_CLASSIC_HAND, self.cards, _CODES)}
+        return {"codes": self.grid.count(segment, lib.FR_CLASSIC_HAND, self.cards, _CODES)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
-        law = _shape_chances(Grid.of(self.view, self.cells).chances.tolist(), self.cards)
+        law = _shape_chances(self.grid.chances.tolist(), self.cards)
         observed = counts["codes"][[_code(shape) for shape in law]]
         hands, names = int(observed.sum()), [_name(shape) for shape in law]
         expected = hands * np.array(list(law.values()))

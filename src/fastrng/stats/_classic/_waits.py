@@ -9,7 +9,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -22,7 +22,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, SIDE_CHECK, ClassicTest, came, worst_cell
-from fastrng.stats._classic._grid import Grid, IntervalTest, empty_marks, top_32_bits
+from fastrng.stats._classic._grid import GridTest, IntervalTest, empty_marks, top_32_bits
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 # A wait is given up at a length that a sound one passes about this rarely.
@@ -50,13 +50,17 @@ class WaitTest(ClassicTest):
     def words_needed(self) -> int:
         return round(100 * self.survival.sum())
 
+    @cached_property
+    def _limit(self) -> int:
+        return len(self.survival) - 1
+
     def count(self, segment: Segment) -> Counts | None:
         if not len(segment.words(self.view)):
             return None
-        limit = len(self.survival) - 1
-        finished, unfinished = waits = np.zeros((2, limit + 1), np.int64)
-        left = self._count_waits(segment, limit, finished)
-        unfinished[left] = left > 0
+        # The finished waits by length, and the unfinished.
+        waits = np.zeros((2, self._limit + 1), np.int64)
+        left = self._count_waits(segment, self._limit, waits[0])
+        waits[1, left] = left > 0
         return {"waits": waits}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
@@ -141,7 +145,7 @@ def _coupon_survival(range: int, cells: int) -> NDArray[np.float64]:
 
 
 @dataclass(frozen=True)
-class CouponCollector(WaitTest):
+class CouponCollector(GridTest, WaitTest):
     title = "coupon_collector"
     uncounted = 0
     cells: int = 16
@@ -150,19 +154,19 @@ class CouponCollector(WaitTest):
         self._check_whole("cells", 2, 64)
 
     @property
-    def _grid(self) -> Grid:
-        return Grid.of(self.view, self.cells)
+    def _most_cells(self) -> int:
+        return self.cells
 
     @property
     def survival(self) -> NDArray[np.float64]:
-        return _coupon_survival(top_32_bits(self.view)[1], self._grid.cells)
+        return _coupon_survival(top_32_bits(self.view)[1], self.grid.cells)
 
     def _count_waits(self, segment: Segment, limit: int, finished: NDArray[np.int64]) -> int:
-        return lib.fr_classic_coupons(*self._grid.arguments(segment), limit, finished)
+        return lib.fr_classic_coupons(*self.grid.arguments(segment), limit, finished)
 
     def _finding(self, length: str) -> str:
         return (
-            f"Seeing all {self._grid.cells} parts of the range takes too long or too short a "
+            f"Seeing all {self.grid.cells} parts of the range takes too long or too short a "
             f"time: waits of {length} values"
         )
 
