@@ -4,17 +4,22 @@
 #include "api/classic.h"
 
 /* Blocks stay in the first-level cache. A vector may reach SPARE cells past a block's end. */
-enum { BLOCK = 2048, LANES = FR_LANES(uint16_t), SPARE = LANES, GROUP = 8 };
+enum { BLOCK = 3072, LANES = FR_LANES(uint16_t), SPARE = LANES, GROUP = 8 };
+
+/* The bits to drop from a word to leave its cell, or -1 if a shift cannot do it. */
+static int bits_to_drop(unsigned shift, uint64_t range, uint32_t cells) {
+    uint64_t share = range / cells;
+    return share * cells != range || share & (share - 1) ? -1 : (int)shift + __builtin_ctzll(share);
+}
 
 #define DEFINE_CLASSIFY(type)                                                                      \
     static void classify_##type(const type *restrict words, size_t count, unsigned shift,          \
                                 uint64_t range, uint32_t cells, uint16_t *restrict out) {          \
-        uint64_t share = range / cells;                                                            \
-        if (share * cells == range && !(share & (share - 1))) {                                    \
-            unsigned drop = shift + (unsigned)__builtin_ctzll(share);                              \
+        int drop = bits_to_drop(shift, range, cells);                                              \
+        if (drop >= 0) {                                                                           \
             size_t i = 0;                                                                          \
             for (; sizeof(type) == 2 && i + LANES <= count; i += LANES)                            \
-                v_store(out + i, (vu64)((vu16)v_load(words + i) >> (uint16_t)drop));               \
+                v_store(out + i, (vu64)((vu16)v_load(words + i) >> drop));                         \
             for (; i < count; i++)                                                                 \
                 out[i] = (uint16_t)(words[i] >> drop);                                             \
             return;                                                                                \
@@ -50,21 +55,23 @@ FR_KERNEL(fr_classic_cells,
     classify(words, size, 0, count, shift, range, cells, out);
 }
 
-/* The codes of the tuples that start at x[0], x[1], ..., one to a lane. */
-FR_INLINE vu16 codes_at(const uint16_t *x, uint16_t cells, unsigned rule, unsigned length) {
-    vu16 code = rule == FR_CLASSIC_HAND ? (vu16){0} : (vu16)v_load(x), pairs = {0};
+/* The codes of the tuples that start at x[0], x[1], ..., one to a lane. A cell is x >> drop. */
+FR_INLINE vu16 codes_at(const uint16_t *x, int drop, uint16_t cells, unsigned rule,
+                        unsigned length) {
+    vu16 code = rule == FR_CLASSIC_HAND ? (vu16){0} : (vu16)v_load(x) >> drop, pairs = {0};
 #pragma GCC unroll 8
     for (unsigned i = 1; i < length; i++) {
-        vu16 next = (vu16)v_load(x + i);
+        vu16 next = (vu16)v_load(x + i) >> drop;
         if (rule == FR_CLASSIC_TUPLE) {
             code = code * cells + next;
         } else if (rule == FR_CLASSIC_MAXIMUM) {
-            code ^= (code ^ next) & (vu16)(next > code);
+            for (unsigned lane = 0; lane < LANES; lane++)
+                code[lane] = FR_MAX(code[lane], next[lane]);
         } else {
             vu16 repeats = {0};
 #pragma GCC unroll 8
             for (unsigned j = 0; j < i; j++) {
-                vu16 equal = (vu16)(next == (vu16)v_load(x + j));
+                vu16 equal = (vu16)(next == (vu16)v_load(x + j) >> drop);
                 pairs -= equal;
                 repeats |= equal;
             }
@@ -75,39 +82,46 @@ FR_INLINE vu16 codes_at(const uint16_t *x, uint16_t cells, unsigned rule, unsign
 }
 
 /* Coding every position and using some is faster than gathering the tuples into lanes. */
-FR_INLINE void fill_codes(const uint16_t *x, size_t count, uint16_t cells, uint16_t *codes,
-                          unsigned rule, unsigned length) {
-    for (size_t i = 0; i < count; i += LANES)
-        v_store(codes + i, (vu64)codes_at(x + i, cells, rule, length));
-}
-
-static void find_codes(const uint16_t *x, size_t count, uint16_t cells, uint16_t *codes,
-                       unsigned rule, unsigned length) {
-#define FILL(rule, length) fill_codes(x, count, cells, codes, rule, length)
-    if (rule == FR_CLASSIC_HAND)
-        length == 5 ? FILL(FR_CLASSIC_HAND, 5) : FILL(FR_CLASSIC_HAND, length);
-    else if (rule == FR_CLASSIC_MAXIMUM)
-        length == 5 ? FILL(FR_CLASSIC_MAXIMUM, 5) : FILL(FR_CLASSIC_MAXIMUM, length);
-    else if (length == 2)
-        FILL(FR_CLASSIC_TUPLE, 2);
-    else
-        length == 3 ? FILL(FR_CLASSIC_TUPLE, 3) : FILL(FR_CLASSIC_TUPLE, length);
+FR_INLINE void count_block(const uint16_t *x, int drop, uint16_t cells, size_t tuples,
+                           int64_t *counts, unsigned rule, unsigned length, unsigned stride) {
+    _Alignas(64) uint16_t codes[BLOCK + SPARE];
+    for (size_t i = 0; i <= (tuples - 1) * stride; i += LANES)
+        v_store(codes + i, (vu64)codes_at(x + i, drop, cells, rule, length));
+#pragma GCC unroll 8
+    for (size_t t = 0; t < tuples; t++)
+        counts[codes[t * stride]]++;
 }
 
 FR_KERNEL(fr_classic_tuples,
           (const void *words, unsigned size, size_t count, unsigned shift, uint64_t range,
            uint32_t cells, unsigned rule, unsigned length, unsigned stride, int64_t *counts),
           (words, size, count, shift, range, cells, rule, length, stride, counts)) {
-    _Alignas(64) uint16_t x[BLOCK + SPARE] = {0}, coded[BLOCK + SPARE];
-    const uint16_t *codes = length == 1 ? x : coded;
+    _Alignas(64) uint16_t copy[BLOCK + SPARE] = {0};
+    int in_place = size == 2 ? bits_to_drop(shift, range, cells) : -1;
     for (size_t start = 0; start + length <= count;) {
         size_t held = FR_MIN(count - start, (size_t)BLOCK), tuples = (held - length) / stride + 1;
-        classify(words, size, start, held, shift, range, cells, x);
-        if (length > 1)
-            find_codes(x, held - length + 1, (uint16_t)cells, coded, rule, length);
-#pragma GCC unroll 8
-        for (size_t t = 0; t < tuples; t++)
-            counts[codes[t * stride]]++;
+        const uint16_t *x = copy;
+        int drop = 0;
+        if (in_place >= 0 && start + held + SPARE <= count)
+            x = (const uint16_t *)words + start, drop = in_place;
+        else
+            classify(words, size, start, held, shift, range, cells, copy);
+#define COUNT(rule, length, stride)                                                                \
+    count_block(x, drop, (uint16_t)cells, tuples, counts, rule, length, stride)
+#define IS(the_rule, the_length) (rule == the_rule && length == the_length && stride == length)
+        /* The suite's own lengths get bodies of their own. */
+        if (IS(FR_CLASSIC_TUPLE, 1))
+            COUNT(FR_CLASSIC_TUPLE, 1, 1);
+        else if (IS(FR_CLASSIC_TUPLE, 2))
+            COUNT(FR_CLASSIC_TUPLE, 2, 2);
+        else if (IS(FR_CLASSIC_TUPLE, 3))
+            COUNT(FR_CLASSIC_TUPLE, 3, 3);
+        else if (IS(FR_CLASSIC_MAXIMUM, 5))
+            COUNT(FR_CLASSIC_MAXIMUM, 5, 5);
+        else if (IS(FR_CLASSIC_HAND, 5))
+            COUNT(FR_CLASSIC_HAND, 5, 5);
+        else
+            COUNT(rule, length, stride);
         start += tuples * stride;
     }
 }

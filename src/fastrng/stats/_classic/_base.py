@@ -1,14 +1,18 @@
 """What the classical tests share."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastrng._checks import whole
-from fastrng._sources.layout import Layout, View
+from fastrng._sources.layout import Layout, View, Words
+from fastrng._sources.segment import Segment
+from fastrng.stats._classic._numbers import Numbers, top_32_bits
 from fastrng.stats._test import Counts, WordTest
 
 # Cells are pooled until each expects this many.
@@ -33,12 +37,34 @@ class ClassicTest(WordTest):
     def accepts(self, view: View) -> bool:
         return True
 
+    def count(self, segment: Segment) -> Counts | None:
+        view = self.view
+        numbers = segment.shared((Numbers, view.range), lambda: Numbers(segment, view))
+        return self._count(numbers) if numbers.count else None
+
+    @abstractmethod
+    def _count(self, numbers: Numbers) -> Counts | None: ...
+
+    @cached_property
+    def _scale(self) -> tuple[int, int]:
+        return top_32_bits(self.view)
+
+    def _tops(self, words: Words) -> list[int]:
+        shift, _ = self._scale
+        return [word >> shift for word in words.tolist()]
+
     def _check_whole(self, name: str, low: int, high: int) -> None:
         object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
 
 
+def ends(numbers: Numbers, length: int) -> Counts:
+    """The first and last `length` words, for the tuples that reach into another segment."""
+    words = numbers.words
+    return {"head": words[:length].copy(), "tail": words[max(0, len(words) - length) :].copy()}
+
+
 def joined_ends(earlier: Counts, later: Counts, length: int) -> Counts:
-    """The first and last `length` values of two stretches together, from those of each."""
+    """The `ends` of two stretches together."""
     head, tail = earlier["head"], later["tail"]
     if len(head) < length:
         head = np.concatenate([head, later["head"]])[:length]

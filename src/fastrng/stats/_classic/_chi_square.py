@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from fastrng._errors import InputError
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
-from fastrng.stats._classic._grid import FINE, MOST_CELLS, GridTest
+from fastrng.stats._classic._grid import GridTest
+from fastrng.stats._classic._numbers import FINE, MOST_CELLS, Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _TEXTBOOK_LEAST = 5
@@ -50,10 +50,10 @@ class ChiSquare(GridTest):
     def words_needed(self) -> int:
         return 100 * self.dimensions
 
-    def count(self, segment: Segment) -> Counts | None:
-        if len(segment.words(self.view)) < self.dimensions:
+    def _count(self, numbers: Numbers) -> Counts | None:
+        if numbers.count < self.dimensions:
             return None
-        return {"boxes": self.grid.count_tuples(segment, self.dimensions)}
+        return {"boxes": numbers.count_tuples(self.grid.cells, self.dimensions)}
 
     def _coarse_starts(self, tuples: int, least: int) -> NDArray[np.intp]:
         """Where each axis is cut so that the boxes expect `least`, if halves are wide enough."""

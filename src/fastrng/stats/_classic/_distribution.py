@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
 from fastrng._sources.opening import values_in_memory
-from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._distribution_tails import cramer_upper, kolmogorov_upper
-from fastrng.stats._classic._grid import FINE, GridTest
+from fastrng.stats._classic._grid import GridTest
+from fastrng.stats._classic._numbers import FINE, Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 Floats = NDArray[np.float64]
@@ -37,11 +37,9 @@ class DistributionTest(GridTest):
     def _keeps(self, values: int) -> bool:
         return values <= self.sorted_up_to and self.view.range > FINE
 
-    def count(self, segment: Segment) -> Counts | None:
-        words = segment.words(self.view)
-        if not len(words):
-            return None
-        cells = self.grid.count_tuples(segment, 1)
+    def _count(self, numbers: Numbers) -> Counts | None:
+        words = numbers.words
+        cells = numbers.count_tuples(self.grid.cells, 1)
         kept = words[: len(words) if self._keeps(len(words)) else 0].copy()
         return {"values": len(words), "cells": cells, "kept": kept}
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
 from fastrng._results import Result, Skipped, result_from_log
 from fastrng._sources.layout import Layout, View
-from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
-from fastrng.stats._classic._base import came, joined_ends
+from fastrng.stats._classic._base import came, ends, joined_ends
 from fastrng.stats._classic._figure_law import chernoff, moments
-from fastrng.stats._classic._grid import LONGEST_PATTERN, MOST_CELLS, GridTest
+from fastrng.stats._classic._grid import GridTest
+from fastrng.stats._classic._numbers import LONGEST_PATTERN, MOST_CELLS, Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 Sets = tuple[tuple[tuple[int, ...], ...], ...]
@@ -79,7 +80,7 @@ class Figures(GridTest):
             return super().name
         return self.named(f"{len(self.sets)} given, of {self._length} values in {self.cells} cells")
 
-    @property
+    @cached_property
     def _length(self) -> int:
         return len(self.sets[0][0]) if self.sets else self.dimensions or _DIMENSIONS
 
@@ -94,19 +95,14 @@ class Figures(GridTest):
     def accepts(self, view: View) -> bool:
         return view.range >= self.cells
 
-    def count(self, segment: Segment) -> Counts | None:
-        words, grid = segment.words(self.view), self.grid
-        if not len(words):
-            return None
-        shared = min(self._length - 1, len(words))
-        ends = grid.cells_of(np.concatenate([words[:shared], words[len(words) - shared :]]))
-        tuples = grid.count_overlapping(segment, self._length)
-        return {"tuples": tuples, "head": ends[:shared], "tail": ends[shared:]}
+    def _count(self, numbers: Numbers) -> Counts | None:
+        tuples = numbers.count_overlapping(self.cells, self._length)
+        return {"tuples": tuples, **ends(numbers, self._length - 1)}
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
         tuples, code = earlier["tuples"] + later["tuples"], 0
-        for place, cell in enumerate(earlier["tail"].tolist() + later["head"].tolist(), 1):
-            code = (code * self.cells + cell) % len(tuples)
+        for place, top in enumerate(self._tops(earlier["tail"]) + self._tops(later["head"]), 1):
+            code = (code * self.cells + top * self.cells // self._scale[1]) % len(tuples)
             if place >= self._length:
                 tuples[code] += 1
         return {"tuples": tuples} | joined_ends(earlier, later, self._length - 1)

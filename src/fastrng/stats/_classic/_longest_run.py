@@ -10,10 +10,10 @@ import numpy as np
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._grid import IntervalTest
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 # With fewer stays expected than this, the alternating series loses few digits in 60 terms.
@@ -64,11 +64,9 @@ class LongestRun(IntervalTest):
     def words_needed(self) -> int:
         return 10
 
-    def count(self, segment: Segment) -> Counts | None:
-        if not (values := len(segment.words(self.view))):
-            return None
-        lengths = np.empty(3, np.int64)
-        lib.fr_classic_stays(self.marks(segment), values, lengths)
+    def _count(self, numbers: Numbers) -> Counts | None:
+        values, lengths = numbers.count, np.empty(3, np.int64)
+        lib.fr_classic_stays(numbers.marks(*self.bounds), values, lengths)
         head, tail, longest = lengths.tolist()
         return {"values": values, "head": head, "tail": tail, "longest": longest}
 

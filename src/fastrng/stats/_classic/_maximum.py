@@ -9,11 +9,11 @@ import numpy as np
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
 from fastrng.stats._classic._grid import GridTest
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _CELLS = 256
@@ -37,10 +37,14 @@ class MaximumOfT(GridTest):
     def words_needed(self) -> int:
         return 100 * self.t
 
-    def count(self, segment: Segment) -> Counts | None:
-        if len(segment.words(self.view)) < self.t:
+    def _count(self, numbers: Numbers) -> Counts | None:
+        if numbers.count < self.t:
             return None
-        return {"maxima": self.grid.count(segment, lib.FR_CLASSIC_MAXIMUM, self.t, self.grid.cells)}
+        return {
+            "maxima": numbers.count_codes(
+                self.grid.cells, lib.FR_CLASSIC_MAXIMUM, self.t, self.grid.cells
+            )
+        }
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         grid, tuples = self.grid, int(counts["maxima"].sum())

@@ -9,10 +9,10 @@ import numpy as np
 
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._base import SIDE_CHECK, ClassicTest
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _LONGEST = 1 << 16
@@ -39,10 +39,10 @@ class Periodogram(ClassicTest):
     def words_needed(self) -> int:
         return 256
 
-    def count(self, segment: Segment) -> Counts | None:
-        if segment.index % self.every or not len(words := segment.words(self.view)):
+    def _count(self, numbers: Numbers) -> Counts | None:
+        if numbers.index % self.every:
             return None
-        length, range = min(self.length, len(words)), self.view.range
+        words, length, range = numbers.words, min(self.length, numbers.count), numbers.range
         blocks = words[: len(words) // length * length].reshape(-1, length)
         scale = _UNIT * 12 / (range**2 - 1) / length
         power = np.zeros(length // 2 + 1, np.int64)

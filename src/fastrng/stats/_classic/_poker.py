@@ -11,11 +11,11 @@ import numpy as np
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
 from fastrng.stats._classic._grid import GridTest
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 # How many cards there are of each kind that is present, the most first.
@@ -70,10 +70,12 @@ class Poker(GridTest):
     def words_needed(self) -> int:
         return 100 * self.cards
 
-    def count(self, segment: Segment) -> Counts | None:
-        if len(segment.words(self.view)) < self.cards:
+    def _count(self, numbers: Numbers) -> Counts | None:
+        if numbers.count < self.cards:
             return None
-        return {"codes": self.grid.count(segment, lib.FR_CLASSIC_HAND, self.cards, _CODES)}
+        return {
+            "codes": numbers.count_codes(self.grid.cells, lib.FR_CLASSIC_HAND, self.cards, _CODES)
+        }
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         law = _shape_chances(self.grid.chances.tolist(), self.cards)

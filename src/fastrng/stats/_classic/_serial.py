@@ -1,6 +1,7 @@
 """The serial correlation."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +11,15 @@ from scipy import special
 
 from fastrng._native import lib
 from fastrng._results import Result, Skipped, result_from_log
-from fastrng._sources.layout import Layout, Words
-from fastrng._sources.segment import Segment
+from fastrng._sources.layout import Layout
 from fastrng.stats._alone import run_alone
-from fastrng.stats._classic._base import ClassicTest, joined_ends
-from fastrng.stats._classic._grid import top_32_bits
+from fastrng.stats._classic._base import ClassicTest, ends, joined_ends
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
+
+
+def _dot(one: list[int], other: list[int]) -> int:
+    return sum(map(operator.mul, one, other))
 
 
 def _log_p(r: float, pairs: int) -> float:
@@ -43,41 +47,42 @@ class SerialCorrelation(ClassicTest):
         # Pairs form chains, and Student's law is for independent pairs; at this length both agree.
         return 1000 + self.lag
 
-    def _sums(self, words: Words, lag: int) -> tuple[int, int, int]:
-        """Over the pairs: the sums of the first value, of its square, and of the product."""
+    def _count(self, numbers: Numbers) -> Counts | None:
         halves = np.empty(5, np.uint64)
-        shift, _ = top_32_bits(self.view)
-        lib.fr_classic_products(words, words.itemsize, len(words), shift, lag, halves)
+        lib.fr_classic_products(*numbers.plain, numbers.shift, self.lag, halves)
         total, low_squares, high_squares, low, high = halves.tolist()
-        return total, low_squares + (high_squares << 32), low + (high << 32)
-
-    def count(self, segment: Segment) -> Counts | None:
-        words = segment.words(self.view)
-        if not len(words):
-            return None
-        total, squares, products = self._sums(words, self.lag)
-        ends = {"head": words[: self.lag].copy(), "tail": words[-self.lag :].copy()}
-        return {"values": len(words), "sum": total, "squares": squares, "products": products} | ends
+        # The sums are over the pairs: of the first value, of its square, and of the product.
+        return {
+            "values": numbers.count,
+            "sum": total,
+            "squares": low_squares + (high_squares << 32),
+            "products": low + (high << 32),
+            **ends(numbers, self.lag),
+        }
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
-        across = self._sums(np.concatenate([earlier["tail"], later["head"]]), self.lag)
-        merged = joined_ends(earlier, later, self.lag)
-        for key, more in zip(("values", "sum", "squares", "products"), (0, *across), strict=True):
-            merged[key] = earlier[key] + later[key] + more
-        return merged
+        seam = self._tops(earlier["tail"]) + self._tops(later["head"])
+        first, second = seam[: -self.lag], seam[self.lag :]
+        return {
+            "values": earlier["values"] + later["values"],
+            "sum": earlier["sum"] + later["sum"] + sum(first),
+            "squares": earlier["squares"] + later["squares"] + _dot(first, first),
+            "products": earlier["products"] + later["products"] + _dot(first, second),
+            **joined_ends(earlier, later, self.lag),
+        }
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         pairs = counts["values"] - self.lag
         if pairs < 1:
             return [Skipped(self.name, f"needs more than {self.lag:,} values")]
-        head, tail = self._sums(counts["head"], 0), self._sums(counts["tail"], 0)
-        first, second = counts["sum"], counts["sum"] - head[0] + tail[0]
+        head, tail = self._tops(counts["head"]), self._tops(counts["tail"])
+        first, second = counts["sum"], counts["sum"] - sum(head) + sum(tail)
         spread = (pairs * counts["squares"] - first**2) * (
-            pairs * (counts["squares"] - head[1] + tail[1]) - second**2
+            pairs * (counts["squares"] - _dot(head, head) + _dot(tail, tail)) - second**2
         )
         covariance = pairs * counts["products"] - first * second
         # No sample is rarer than this: a die can give a correlation of exactly 1.
-        log_rarest = -pairs * math.log(top_32_bits(self.view)[1])
+        log_rarest = -pairs * math.log(self._scale[1])
         if spread:
             r = math.copysign(math.sqrt(covariance**2 / spread), covariance)
             log_p = max(_log_p(r, pairs), log_rarest)
@@ -86,7 +91,7 @@ class SerialCorrelation(ClassicTest):
                 f"chance gives about ±{1 / math.sqrt(pairs):.1g}."
             )
         else:
-            r, log_p = 0.0, log_rarest + math.log(2 * top_32_bits(self.view)[1])
+            r, log_p = 0.0, log_rarest + math.log(2 * self._scale[1])
             finding = f"The values stick: {pairs:,} in a row have the same leading bits."
         return [result_from_log(self.name, r, log_p, {"pairs": pairs}, finding)]
 

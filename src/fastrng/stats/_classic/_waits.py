@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
-from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, SIDE_CHECK, ClassicTest, came, worst_cell
-from fastrng.stats._classic._grid import GridTest, IntervalTest, empty_marks, top_32_bits
+from fastrng.stats._classic._grid import GridTest, IntervalTest
+from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 # A wait is given up at a length that a sound one passes about this rarely.
@@ -40,7 +40,7 @@ class WaitTest(ClassicTest):
         """The chance that a wait takes more than 0, 1, 2, ... values, until it is given up."""
 
     @abstractmethod
-    def _count_waits(self, segment: Segment, limit: int, finished: NDArray[np.int64]) -> int: ...
+    def _count_waits(self, numbers: Numbers, limit: int, finished: NDArray[np.int64]) -> int: ...
 
     @abstractmethod
     def _finding(self, length: str) -> str:
@@ -54,12 +54,10 @@ class WaitTest(ClassicTest):
     def _limit(self) -> int:
         return len(self.survival) - 1
 
-    def count(self, segment: Segment) -> Counts | None:
-        if not len(segment.words(self.view)):
-            return None
+    def _count(self, numbers: Numbers) -> Counts | None:
         # The finished waits by length, and the unfinished.
         waits = np.zeros((2, self._limit + 1), np.int64)
-        left = self._count_waits(segment, self._limit, waits[0])
+        left = self._count_waits(numbers, self._limit, waits[0])
         waits[1, left] = left > 0
         return {"waits": waits}
 
@@ -111,9 +109,8 @@ class Gap(IntervalTest, WaitTest):
     def survival(self) -> NDArray[np.float64]:
         return _gap_survival(self.chance)
 
-    def _count_waits(self, segment: Segment, limit: int, finished: NDArray[np.int64]) -> int:
-        count = len(segment.words(self.view))
-        return lib.fr_classic_waits(self.marks(segment), count, limit, finished)
+    def _count_waits(self, numbers: Numbers, limit: int, finished: NDArray[np.int64]) -> int:
+        return lib.fr_classic_waits(numbers.marks(*self.bounds), numbers.count, limit, finished)
 
     def _finding(self, length: str) -> str:
         return f"Visits to {self.interval} are wrongly spaced: gaps of {length}"
@@ -159,10 +156,10 @@ class CouponCollector(GridTest, WaitTest):
 
     @property
     def survival(self) -> NDArray[np.float64]:
-        return _coupon_survival(top_32_bits(self.view)[1], self.grid.cells)
+        return _coupon_survival(self._scale[1], self.grid.cells)
 
-    def _count_waits(self, segment: Segment, limit: int, finished: NDArray[np.int64]) -> int:
-        return lib.fr_classic_coupons(*self.grid.arguments(segment), limit, finished)
+    def _count_waits(self, numbers: Numbers, limit: int, finished: NDArray[np.int64]) -> int:
+        return lib.fr_classic_coupons(*numbers.in_cells(self.grid.cells), limit, finished)
 
     def _finding(self, length: str) -> str:
         return (
@@ -196,11 +193,8 @@ class RunsUp(WaitTest):
     def survival(self) -> NDArray[np.float64]:
         return _run_survival(self.view.range)
 
-    def _count_waits(self, segment: Segment, limit: int, finished: NDArray[np.int64]) -> int:
-        words = segment.words(self.view)
-        marks = empty_marks(len(words))
-        lib.fr_classic_mark_run_ends(words, words.itemsize, len(words), marks)
-        return lib.fr_classic_waits(marks, len(words), limit, finished)
+    def _count_waits(self, numbers: Numbers, limit: int, finished: NDArray[np.int64]) -> int:
+        return lib.fr_classic_waits(numbers.run_ends(), numbers.count, limit, finished)
 
     def _finding(self, length: str) -> str:
         return f"Rising runs have the wrong lengths: runs of {length}"
