@@ -2,16 +2,17 @@
 void fr_classic_cells(const void *words, unsigned size, size_t count, unsigned shift,
                       uint64_t range, uint32_t cells, uint16_t *out);
 
-/* What is counted of a tuple of cells: the tuple itself, as a number in base `cells`, below 2^16;
- * its largest cell; or, for up to 8 cards, 8 times the number of equal pairs plus the number of
- * cards that repeat an earlier one. */
-enum { FR_CLASSIC_TUPLE, FR_CLASSIC_MAXIMUM, FR_CLASSIC_HAND };
-
-/* Adds to `counts` each whole tuple of `length` <= 64 words that starts at a multiple of `stride`,
- * which is 1 or `length`. */
-void fr_classic_tuples(const void *words, unsigned size, size_t count, unsigned shift,
-                       uint64_t range, uint32_t cells, unsigned rule, unsigned length,
-                       unsigned stride, int64_t *counts);
+/* Counts each whole tuple of `length` words that starts at a multiple of `stride`, which is 1 or
+ * `length`. Its code is its cells as a number in base `cells`, and must be below 2^16. */
+void fr_classic_boxes(const void *words, unsigned size, size_t count, unsigned shift,
+                      uint64_t range, uint32_t cells, unsigned length, unsigned stride,
+                      int64_t *counts);
+/* Counts consecutive hands of `length` <= 64 words, in at most 256 cells. A hand's code is its
+ * largest cell; or, for up to 8 cards, 8 times the number of equal pairs plus the number of cards
+ * that repeat an earlier one. */
+void fr_classic_hands(const void *words, unsigned size, size_t count, unsigned shift,
+                      uint64_t range, uint32_t cells, unsigned length, bool by_maximum,
+                      int64_t *counts);
 
 /* Marks are bits, 64 to an item, the first in the lowest bit; those past `count` are zero. */
 
@@ -23,7 +24,7 @@ void fr_classic_mark_run_ends(const void *words, unsigned size, size_t count, ui
 /* The lengths of the first, the last and the longest stretch of marks. The first starts at word 0,
  * and the last ends at the last word: either may be empty. */
 void fr_classic_stays(const uint64_t *marks, size_t count, int64_t *lengths);
-/* Counts overlapping tuples of `length` <= 10 words, as fr_classic_tuples does for two cells, of
+/* Counts overlapping tuples of `length` <= 10 words, as fr_classic_boxes does for two cells, of
  * which the marked words are in the first. */
 void fr_classic_patterns(const uint64_t *marks, size_t count, unsigned length, int64_t *counts);
 

@@ -53,7 +53,7 @@ class ChiSquare(GridTest):
     def _count(self, numbers: Numbers) -> Counts | None:
         if numbers.count < self.dimensions:
             return None
-        return {"boxes": numbers.count_tuples(self.grid.cells, self.dimensions)}
+        return {"boxes": numbers.count_boxes(self.grid.cells, self.dimensions, self.dimensions)}
 
     def _coarse_starts(self, tuples: int, least: int) -> NDArray[np.intp]:
         """Where each axis is cut so that the boxes expect `least`, if halves are wide enough."""

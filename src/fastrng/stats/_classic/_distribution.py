@@ -39,7 +39,7 @@ class DistributionTest(GridTest):
 
     def _count(self, numbers: Numbers) -> Counts | None:
         words = numbers.words
-        cells = numbers.count_tuples(self.grid.cells, 1)
+        cells = numbers.count_boxes(self.grid.cells, 1, 1)
         kept = words[: len(words) if self._keeps(len(words)) else 0].copy()
         return {"values": len(words), "cells": cells, "kept": kept}
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
 from fastrng.stats._alone import run_alone
@@ -40,11 +39,7 @@ class MaximumOfT(GridTest):
     def _count(self, numbers: Numbers) -> Counts | None:
         if numbers.count < self.t:
             return None
-        return {
-            "maxima": numbers.count_codes(
-                self.grid.cells, lib.FR_CLASSIC_MAXIMUM, self.t, self.grid.cells
-            )
-        }
+        return {"maxima": numbers.count_hands(self.grid.cells, self.t, by_maximum=True)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         grid, tuples = self.grid, int(counts["maxima"].sum())

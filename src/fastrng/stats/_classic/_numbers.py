@@ -30,7 +30,7 @@ class Numbers:
         self.range = view.range
         self._fine: NDArray[np.uint16] | None = None
         self._marks: dict[tuple[int, int], NDArray[np.uint64]] = {}
-        self._singles: dict[int, NDArray[np.int64]] = {}
+        self._boxes: dict[tuple[int, int, int], NDArray[np.int64]] = {}
 
     @property
     def plain(self) -> tuple[object, ...]:
@@ -51,24 +51,23 @@ class Numbers:
             return *self._fine_cells, 0, FINE, cells
         return *self.plain, self.shift, self.top_range, cells
 
-    def count_codes(
-        self, cells: int, rule: int, length: int, codes: int, stride: int | None = None
-    ) -> NDArray[np.int64]:
-        """How often the kernel's `rule` gives each code to a tuple of `length` numbers."""
-        counts = np.zeros(codes, np.int64)
-        lib.fr_classic_tuples(*self.in_cells(cells), rule, length, stride or length, counts)
+    def count_boxes(self, cells: int, length: int, stride: int) -> NDArray[np.int64]:
+        """How often each tuple of cells comes, among those that start every `stride` numbers."""
+        if (counts := self._boxes.get((cells, length, stride))) is None:
+            counts = np.zeros(cells**length, np.int64)
+            lib.fr_classic_boxes(*self.in_cells(cells), length, stride, counts)
+            self._boxes[cells, length, stride] = counts
         return counts
 
-    def count_tuples(self, cells: int, length: int) -> NDArray[np.int64]:
-        if length > 1:
-            return self.count_codes(cells, lib.FR_CLASSIC_TUPLE, length, cells**length)
-        if cells not in self._singles:
-            self._singles[cells] = self.count_codes(cells, lib.FR_CLASSIC_TUPLE, 1, cells)
-        return self._singles[cells]
+    def count_hands(self, cells: int, length: int, *, by_maximum: bool) -> NDArray[np.int64]:
+        """How often the kernel gives each of its codes to consecutive tuples."""
+        counts = np.zeros(cells if by_maximum else 256, np.int64)
+        lib.fr_classic_hands(*self.in_cells(cells), length, by_maximum, counts)
+        return counts
 
     def count_overlapping(self, cells: int, length: int) -> NDArray[np.int64]:
         if cells > 2 or length > LONGEST_PATTERN:
-            return self.count_codes(cells, lib.FR_CLASSIC_TUPLE, length, cells**length, stride=1)
+            return self.count_boxes(cells, length, 1)
         lower_half = self.marks(0, (self.top_range + 1) // 2 << self.shift)
         counts = np.zeros(1 << length, np.int64)
         lib.fr_classic_patterns(lower_half, self.count, length, counts)

@@ -16,6 +16,7 @@ from fastrng.stats._classic._numbers import Numbers
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _LONGEST = 1 << 16
+_BATCH = 1 << 18
 # Power is summed in fixed point, so that the order of the additions does not matter.
 _UNIT = 1 << 16
 
@@ -30,7 +31,7 @@ class Periodogram(ClassicTest):
     title = "periodogram"
     length: int = _LONGEST
     # One segment in so many is transformed.
-    every: int = field(default=128, kw_only=True)
+    every: int = field(default=256, kw_only=True)
 
     def __post_init__(self) -> None:
         self._check_whole("length", 64, _LONGEST)
@@ -46,7 +47,7 @@ class Periodogram(ClassicTest):
         blocks = words[: len(words) // length * length].reshape(-1, length)
         scale = _UNIT * 12 / (range**2 - 1) / length
         power = np.zeros(length // 2 + 1, np.int64)
-        for batch in np.array_split(blocks, -(-blocks.size // _LONGEST)):
+        for batch in np.array_split(blocks, -(-blocks.size // _BATCH)):
             spectrum = np.fft.rfft(batch - (range - 1) / 2)
             power += np.rint((spectrum.real**2 + spectrum.imag**2).sum(0) * scale).astype(np.int64)
         flat = int((blocks.min(1) == blocks.max(1)).sum())

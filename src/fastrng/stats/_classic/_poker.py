@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._native import lib
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
 from fastrng.stats._alone import run_alone
@@ -21,7 +20,6 @@ from fastrng.stats._test import Counts, Outcome, in_battery
 # How many cards there are of each kind that is present, the most first.
 Shape = tuple[int, ...]
 
-_CODES = 256
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
 
@@ -73,9 +71,7 @@ class Poker(GridTest):
     def _count(self, numbers: Numbers) -> Counts | None:
         if numbers.count < self.cards:
             return None
-        return {
-            "codes": numbers.count_codes(self.grid.cells, lib.FR_CLASSIC_HAND, self.cards, _CODES)
-        }
+        return {"codes": numbers.count_hands(self.grid.cells, self.cards, by_maximum=False)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         law = _shape_chances(self.grid.chances.tolist(), self.cards)
