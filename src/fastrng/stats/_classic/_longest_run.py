@@ -43,6 +43,16 @@ def _log_no_stay(length: int, n: int, p: float) -> float:
     return math.log(float(weights @ np.exp(t * (steps - 1))) / (1 - p) / slope) - n * t
 
 
+def _log_no_stay_by_steps(length: int, n: int, p: float) -> float:
+    """Trial by trial. Only a large p needs this, and then n is below about 20 / (1 − p)."""
+    current, total = np.eye(1, length)[0], 0.0
+    for _ in range(n):
+        current = np.concatenate([[1 - p], p * current[:-1]])
+        total += math.log(kept := current.sum())
+        current /= kept
+    return total
+
+
 def stay_tails(length: int, n: int, p: float) -> tuple[float, float]:
     """The logs of the chances that n trials hold no run of `length` successes, and some run."""
     if length == 0:
@@ -53,7 +63,10 @@ def stay_tails(length: int, n: int, p: float) -> tuple[float, float]:
         none = _log_no_stay(length, n, p)
         return none, math.log(-math.expm1(none))
     some = _log_some_stay(length, n, p)
-    return math.log(max(-math.expm1(some), 1e-15)), some
+    if some < -1e-4:
+        return math.log(-math.expm1(some)), some
+    none = _log_no_stay_by_steps(length, n, p)
+    return none, math.log1p(-math.exp(none))
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ class Periodogram(ClassicTest):
         return [result_from_log(self.name, height, log_p, shown, finding)]
 
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
-        return [f"The periodogram took the first MiB or so of every {self.every}."]
+        return [f"The periodogram used about one MiB of every {self.every}, from the first on."]
 
 
 @in_battery(Periodogram)

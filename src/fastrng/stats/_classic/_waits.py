@@ -83,11 +83,12 @@ class WaitTest(ClassicTest):
                 f"{self._finding(f'{longest + 1 - self.uncounted:,} or more')} "
                 f"{came(times, total * survival[longest])}."
             )
-        last = max(longest, int(np.count_nonzero(total * survival >= 0.5)) - 1) + 1
+        first = int(np.flatnonzero(chances)[0])
+        last = max(first, longest, int(np.count_nonzero(total * survival >= 0.5)) - 1) + 1
         shown = {
-            "lengths": np.arange(last) + 1 - self.uncounted,
-            "observed": observed[:last],
-            "expected": expected[:last],
+            "lengths": np.arange(first, last) + 1 - self.uncounted,
+            "observed": observed[first:last],
+            "expected": expected[first:last],
             "unfinished": int(unfinished.sum()),
             "freedom": outcome.freedom,
         }
