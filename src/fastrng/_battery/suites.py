@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from fastrng import stats
+from fastrng._battery.default_suite import DEFAULT
 from fastrng._errors import InputError, InputTypeError
 from fastrng.stats._classic import CLASSIC
 from fastrng.stats._monobit import Monobit
@@ -17,7 +18,7 @@ CORE = (Monobit(), Runs(), Order())
 SUITES: dict[str, Sequence[Test]] = {
     "core": CORE,
     "classic": CLASSIC,
-    "default": CORE,
+    "default": DEFAULT,
 }
 
 

@@ -15,26 +15,60 @@ from fastrng.stats._classic import (
     runs_up,
     serial_correlation,
 )
+from fastrng.stats._costly.birthday import birthday_spacings
+from fastrng.stats._costly.bit_pairs import avalanche, bit_pairs
+from fastrng.stats._costly.collisions import collisions
+from fastrng.stats._costly.matrix_rank import bit_matrix_rank
+from fastrng.stats._counting.bit_positions import bit_positions
+from fastrng.stats._counting.frequencies import piece_frequencies, value_frequencies
+from fastrng.stats._counting.gaps import value_gaps
+from fastrng.stats._counting.hamming import hamming_weights
+from fastrng.stats._counting.repeats import repeats
 from fastrng.stats._monobit import monobit
 from fastrng.stats._order import order
 from fastrng.stats._runs import run_lengths, runs
+from fastrng.stats._structure.carry import carry
+from fastrng.stats._structure.complexity import bit_complexity
+from fastrng.stats._structure.cycles import cycles
+from fastrng.stats._structure.lagged import lagged
+from fastrng.stats._structure.lattice import lattice
+from fastrng.stats._structure.recurrence import recurrence
+from fastrng.stats._structure.rotations import rotations
 
 __all__ = [
+    "avalanche",
+    "birthday_spacings",
+    "bit_complexity",
+    "bit_matrix_rank",
+    "bit_pairs",
+    "bit_positions",
+    "carry",
     "chi_square",
+    "collisions",
     "coupon_collector",
     "cramer_von_mises",
+    "cycles",
     "figures",
     "gap",
+    "hamming_weights",
     "kolmogorov_smirnov",
+    "lagged",
+    "lattice",
     "longest_run",
     "maximum_of_t",
     "monobit",
     "order",
     "periodogram",
     "permutations",
+    "piece_frequencies",
     "poker",
+    "recurrence",
+    "repeats",
+    "rotations",
     "run_lengths",
     "runs",
     "runs_up",
     "serial_correlation",
+    "value_frequencies",
+    "value_gaps",
 ]

@@ -6,12 +6,12 @@ from functools import reduce
 from typing import Any
 
 from fastrng._errors import InputError, NotEnoughDataError
-from fastrng._results import Result
+from fastrng._results import Result, result_from_log
 from fastrng._sources.cutting import Cutter
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
-from fastrng.stats._test import Test
+from fastrng.stats._test import Counts, Test
 
 # The most that a test which needs the whole sequence at once will hold.
 _WHOLE_BITS = 1 << 33
@@ -70,3 +70,27 @@ def read_whole(source: Any, width: int | None) -> Segment:
     if not pieces:
         raise NotEnoughDataError(_NO_DATA)
     return Segment.joined(pieces)
+
+
+def run_strongest(test: Test, source: Any, width: int | None) -> Result:
+    """The strongest result over every view and part of the stream, corrected for their number."""
+    with open_source(source, width) as reader:
+        layout = reader.layout
+        totals: dict[Test, Counts] = {}
+        tests = test.for_layout(layout)
+        if not tests:
+            raise InputError(f"{test.title} does not apply to numbers below {layout.range:,}")
+        for segment in _segments(reader, layout.segment_bits):
+            for each in tests:
+                if counts := each.count(segment):
+                    totals[each] = each.merge(totals[each], counts) if each in totals else counts
+    outcomes = [
+        outcome for each, counts in totals.items() for outcome in each.judge(counts, layout)
+    ]
+    results = [outcome for outcome in outcomes if isinstance(outcome, Result)]
+    if not results:
+        needed = min(each.bits_needed(layout) for each in tests)
+        raise NotEnoughDataError(f"{test.title} needs at least {needed:,} bits")
+    best = min(results, key=lambda result: result.log10_pvalue)
+    log_p = best.log10_pvalue * math.log(10) + math.log(len(results))
+    return result_from_log(best.name, best.statistic, log_p, best.counts, best.finding)

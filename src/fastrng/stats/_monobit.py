@@ -11,13 +11,8 @@ from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
+from fastrng.stats._phrases import share
 from fastrng.stats._test import Counts, Outcome, Test, in_battery
-
-
-def share(count: float, total: float, expected: float = 0.5) -> str:
-    """A percentage with enough digits to tell it from the expected one."""
-    gap = abs(count / total - expected)
-    return f"{count / total:.{max(0, 1 - math.floor(math.log10(100 * gap))) if gap else 0}%}"
 
 
 @dataclass(frozen=True)

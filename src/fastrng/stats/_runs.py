@@ -14,7 +14,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._monobit import share
+from fastrng.stats._phrases import share
 from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
 _LONGEST = 64

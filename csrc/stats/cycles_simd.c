@@ -1,0 +1,74 @@
+/* Searches for output that comes again. */
+#include "simd/kernel.h"
+
+#include "api/structure.h"
+
+FR_INLINE size_t short_period(const void *words, size_t count, size_t window, size_t limit,
+                              unsigned size) {
+    const uint8_t *tail = (const uint8_t *)words + (count - window) * size;
+    for (size_t period = 1; period <= FR_MIN(limit, count - window); period++)
+        if (fr_load64(tail - period * size) == fr_load64(tail) &&
+            !memcmp(tail - period * size, tail, window * size))
+            return period;
+    return 0;
+}
+
+FR_KERNEL_RETURNING(size_t, fr_find_period,
+                    (const void *words, unsigned size, size_t count, size_t window, size_t limit),
+                    (words, size, count, window, limit)) {
+    if (count < window || window * size < 8)
+        return 0;
+    return FR_BY_SIZE(size, short_period, words, count, window, limit);
+}
+
+/* The marker is 00010111, which cannot overlap itself. */
+enum { MARKER = 0x17, MARKER_BITS = 8, ANCHOR_BITS = MARKER_BITS + 128 };
+/* Zeros just after the marker count towards the level, and thin the anchors at no cost. */
+enum { FREE_LEVELS = 8 };
+
+FR_INLINE uint64_t bits_from(const uint64_t *stream, uint64_t position) {
+    const uint64_t *at = stream + position / 64;
+    return at[0] << position % 64 | at[1] >> 1 >> (63 - position % 64);
+}
+
+/* A bijection that keeps the top byte and fills the rest with mixed bits. */
+FR_INLINE uint64_t anchor_hash(uint64_t x) {
+    const uint64_t low = UINT64_MAX >> FREE_LEVELS;
+    uint64_t mixed = (x & low) * 0x9E3779B97F4A7C15u & low;
+    return (x & ~low) | ((mixed ^ mixed >> 29) * 0xBF58476D1CE4E5B9u & low);
+}
+
+FR_KERNEL_RETURNING(size_t, fr_find_anchors,
+                    (const uint64_t *stream, uint64_t bits, uint64_t start, unsigned level,
+                     uint64_t *rows, size_t capacity),
+                    (stream, bits, start, level, rows, capacity)) {
+    size_t found = 0;
+    for (size_t word = 0; 64 * word < bits; word += FR_LANES(uint64_t)) {
+        vu64 x = v_load(stream + word), next = v_load(stream + word + 1), places = ~x;
+#pragma GCC unroll 16
+        for (unsigned k = 1; k < MARKER_BITS + FREE_LEVELS; k++) {
+            vu64 shifted = x << k | next >> (64 - k);
+            if (k < MARKER_BITS + level)
+                places &= (MARKER << k & 0x80) ? shifted : ~shifted;
+        }
+        if (!v_any(places))
+            continue;
+        for (size_t lane = 0; lane < FR_LANES(uint64_t); lane++)
+            for (uint64_t left = places[lane]; left;) {
+                unsigned place = (unsigned)__builtin_clzll(left);
+                left ^= (uint64_t)1 << (63 - place);
+                uint64_t position = 64 * (word + lane) + place;
+                if (position + ANCHOR_BITS > bits)
+                    return found;
+                uint64_t hash = anchor_hash(bits_from(stream, position + MARKER_BITS));
+                if (hash > fr_low_mask(64 - level))
+                    continue;
+                if (found == capacity)
+                    return capacity + 1;
+                rows[3 * found] = hash;
+                rows[3 * found + 1] = bits_from(stream, position + MARKER_BITS + 64);
+                rows[3 * found++ + 2] = start + position;
+            }
+    }
+    return found;
+}

@@ -1,0 +1,143 @@
+"""Correlations between any two bits: of nearby words, and of the xor of two words."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+from fastrng.stats import _phrases as phrases
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._counting.parts import wide_views
+from fastrng.stats._shares import in_growing_share
+from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+
+_BLOCK_BYTES = 512
+
+
+def _planes(segment: Segment, view: View) -> NDArray[Any]:
+    """One row for each bit position. Moving one item along a row moves one word along the stream."""
+
+    def transpose() -> NDArray[Any]:
+        words = segment.words(view).astype(np.uint64 if view.width > 32 else np.uint32, copy=False)
+        side = 8 * words.itemsize
+        planes = np.empty((side, len(words) // side // 16 * 16), words.dtype)
+        lib.fr_bit_planes(words, words.itemsize, planes.shape[1], planes)
+        return planes[: view.width]
+
+    return segment.shared(("planes", view), transpose)
+
+
+def _compare(planes: NDArray[Any], lag: int, columns: int) -> tuple[int, NDArray[np.int64]]:
+    """The pairs of words compared, and how often each two bits differed."""
+    size = max(0, columns * planes.itemsize) // _BLOCK_BYTES * _BLOCK_BYTES
+    differing = np.zeros((len(planes), len(planes)), np.int64)
+    if size:
+        lib.fr_compare_planes(
+            planes, planes.strides[0], len(planes), lag * planes.itemsize, size, differing
+        )
+    return 8 * size, differing
+
+
+@dataclass(frozen=True)
+class _PairTest(WordTest):
+    """Each count is of independent fair bits, and so binomial. The worst of them is corrected."""
+
+    lags: ClassVar[tuple[int, ...]]
+    first_segments: ClassVar[int]
+    words_needed = 6144
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        return wide_views(layout)
+
+    def _at_lag(self, planes: NDArray[Any], lag: int) -> tuple[int, NDArray[np.int64]]:
+        raise NotImplementedError
+
+    def _cells(self, lag: int) -> NDArray[np.bool_]:
+        return np.tri(self.view.width, dtype=bool)
+
+    def _finding(self, lag: int, a: int, b: int, share: str) -> str:
+        raise NotImplementedError
+
+    def count(self, segment: Segment) -> Counts | None:
+        if not in_growing_share(segment.index, self.first_segments):
+            return None
+        planes = _planes(segment, self.view)
+        trials, differing = zip(*(self._at_lag(planes, lag) for lag in self.lags), strict=True)
+        return (
+            {"trials": np.array(trials), "differing": np.array(differing)} if any(trials) else None
+        )
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        trials, differing = counts["trials"], counts["differing"]
+        cells = np.array([self._cells(lag) for lag in self.lags]) & (trials > 0)[:, None, None]
+        z = (
+            cells
+            * (2 * differing - trials[:, None, None])
+            / np.sqrt(np.maximum(trials, 1))[:, None, None]
+        )
+        place, a, b = map(int, np.unravel_index(np.abs(z).argmax(), z.shape))
+        count, total = int(differing[place, a, b]), int(trials[place])
+        log_p = tails.binomial_two_sided(count, total) + math.log(cells.sum())
+        lag = self.lags[place]
+        shown = {"lag": lag, "bits": (a, b), "trials": total, "differing": count}
+        finding = self._finding(lag, a, b, phrases.share(count, total))
+        return [result_from_log(self.name, z[place, a, b], log_p, shown, finding)]
+
+
+@dataclass(frozen=True)
+class BitPairs(_PairTest):
+    title = "bit_pairs"
+    lags = (0, 1, 2, 3, 4)
+    first_segments = 12
+
+    def _at_lag(self, planes: NDArray[Any], lag: int) -> tuple[int, NDArray[np.int64]]:
+        return _compare(planes, lag, planes.shape[1] - lag)
+
+    def _cells(self, lag: int) -> NDArray[np.bool_]:
+        return np.tri(self.view.width, k=self.view.width if lag else -1, dtype=bool)
+
+    def _finding(self, lag: int, a: int, b: int, share: str) -> str:
+        other = f"of the one {lag} before" if lag else "of the same one"
+        return (
+            f"Two bits are correlated: bit {a} of each of the {phrases.words(self.view)} differs "
+            f"from bit {b} {other} {share} of the time, not 50%."
+        )
+
+
+@dataclass(frozen=True)
+class Avalanche(_PairTest):
+    """A counter's values 2ᵏ apart differ in few bits, and a weak hash lets that show."""
+
+    title = "avalanche"
+    lags = (1, 2, 3, 4, 8, 16, 32, 64, 128, 256, 512, 1024)
+    first_segments = 4
+
+    def _at_lag(self, planes: NDArray[Any], lag: int) -> tuple[int, NDArray[np.int64]]:
+        return _compare(planes[:, lag:] ^ planes[:, :-lag], 0, planes.shape[1] - lag)
+
+    def _finding(self, lag: int, a: int, b: int, share: str) -> str:
+        what = f"bit {a} flips" if a == b else f"just one of bits {b} and {a} flips"
+        return (
+            f"Between {phrases.words(self.view)} that are {lag} apart, {what} {share} of the time, "
+            "not 50%. The output is poorly mixed, as when a counter goes through a weak hash."
+        )
+
+
+@in_battery(BitPairs)
+def bit_pairs(x: Any, width: int | None = None) -> Result:
+    """Tests every pair of bits, within a word and up to four words apart, for correlation."""
+    return run_strongest(BitPairs(), x, width)
+
+
+@in_battery(Avalanche)
+def avalanche(x: Any, width: int | None = None) -> Result:
+    """Tests whether bits flip fairly and independently between words 1 to 1,024 apart."""
+    return run_strongest(Avalanche(), x, width)

@@ -1,0 +1,111 @@
+"""Points that fall in the same cell."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout, View, Words
+from fastrng._sources.segment import Segment
+from fastrng.stats import _phrases as phrases
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._costly.points import Grid, equal_neighbours, grids
+from fastrng.stats._counting.parts import wide_views
+from fastrng.stats._shares import in_growing_share
+from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+
+Series = Literal["words", "differences", "xors"]
+
+# A generator that never repeats a 32-bit word shows only after some thirty missing collisions.
+_FIRST_SEGMENTS = 12
+_FIRST_SEGMENTS_OF_THE_REST = 3
+_UNIT = 2.0**-30
+
+
+def expected_collisions(points: int, cells: int) -> float:
+    """points − cells·(1 − (1 − 1/cells)^points), without its cancellation."""
+    if points > cells / 100:
+        return points + cells * math.expm1(points * math.log1p(-1 / cells))
+    return sum(math.comb(points, k) * (-1) ** k / cells ** (k - 1) for k in range(2, 10))
+
+
+def _series(words: Words, width: int, series: Series) -> Words:
+    """Differences and xors of neighbours are as independent and uniform as the words are."""
+    if series == "differences":
+        return (words[1:] - words[:-1]) & (1 << width) - 1
+    return words[1:] ^ words[:-1] if series == "xors" else words
+
+
+@dataclass(frozen=True)
+class Collisions(WordTest):
+    """The number of collisions is a sum of independent indicators (Vatutin and Mikhailov, 1982).
+
+    So at any density, the Poisson law with its exact mean is conservative in both tails.
+    """
+
+    title = "collisions"
+    words_needed = 256
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        return wide_views(layout)
+
+    @property
+    def _trials(self) -> list[tuple[Series, Grid]]:
+        lines = grids(self.view.width, 32, (1,), least_bits=16)
+        of_words = lines + grids(self.view.width, 32, (2, 4, 8), least_bits=24)
+        kinds: tuple[tuple[Series, list[Grid]], ...] = (
+            ("words", of_words),
+            ("differences", lines),
+            ("xors", lines),
+        )
+        return [(series, grid) for series, its_grids in kinds for grid in its_grids]
+
+    def count(self, segment: Segment) -> Counts | None:
+        if not in_growing_share(segment.index, _FIRST_SEGMENTS):
+            return None
+        words, width = segment.words(self.view), self.view.width
+        everything = in_growing_share(segment.index, _FIRST_SEGMENTS_OF_THE_REST)
+        counted = np.zeros((3, len(self._trials)), np.int64)
+        for trial, (series, grid) in enumerate(self._trials):
+            if everything or (series == "words" and grid.dimension == 1):
+                keys = grid.keys(
+                    _series(words[: grid.dimension * grid.cells], width, series), width
+                )
+                mean = round(expected_collisions(len(keys), grid.cells) / _UNIT)
+                counted[:, trial] = len(keys), equal_neighbours(keys), mean
+        return dict(
+            zip(("points", "collisions", "expected"), counted, strict=True), words=len(words)
+        )
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        seen, means = counts["collisions"].tolist(), (counts["expected"] + 1) * _UNIT
+        worst, log_p = tails.best_of(
+            [
+                tails.two_sided(tails.poisson_lower(count, mean), tails.poisson_upper(count, mean))
+                for count, mean in zip(seen, means, strict=True)
+            ]
+        )
+        series, grid = self._trials[worst]
+        what = grid.describe(
+            self.view,
+            "" if series == "words" else f"{series} of neighbouring {phrases.words(self.view)}",
+        )
+        tally = f"{seen[worst]:,} times, where chance would give {means[worst]:,.1f}"
+        finding = f"Values come again too often: {what} repeat {tally}."
+        if seen[worst] < means[worst]:
+            finding = (
+                f"Values come again too seldom: {what} repeat {tally}. A generator whose output is "
+                "its whole state, or a scrambled counter, does this."
+            )
+        shown = counts | {"expected": means}
+        return [result_from_log(self.name, seen[worst], log_p, shown, finding)]
+
+
+@in_battery(Collisions)
+def collisions(x: Any, width: int | None = None) -> Result:
+    """Tests for too many or too few repeats among words, tuples of them, and their differences."""
+    return run_strongest(Collisions(), x, width)

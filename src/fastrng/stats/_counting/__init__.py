@@ -1,0 +1,1 @@
+"""Tests that count over the whole stream."""

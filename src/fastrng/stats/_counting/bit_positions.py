@@ -1,0 +1,88 @@
+"""The frequency of ones at each bit position."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+from fastrng.stats import _phrases as phrases
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+
+_BITS_LISTED = 6
+
+
+def _listed(bits: list[int]) -> str:
+    if len(bits) == 1:
+        return f"Bit {bits[0]}"
+    if len(bits) > 2 and bits == list(range(bits[0], bits[-1] + 1)):
+        return f"Bits {bits[0]} to {bits[-1]}"
+    if len(bits) > _BITS_LISTED:
+        return f"{len(bits)} bits, from bit {bits[0]} on,"
+    return f"Bits {', '.join(map(str, bits[:-1]))} and {bits[-1]}"
+
+
+@dataclass(frozen=True)
+class BitPositions(WordTest):
+    """Each position's count is binomial. The p-value is the worst position's, corrected."""
+
+    title = "bit_positions"
+    words_needed = 16
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        return [view for view in layout.views if view.has_fair_bits]
+
+    def count(self, segment: Segment) -> Counts | None:
+        words = segment.words(self.view)
+        if not len(words):
+            return None
+        ones = np.empty(64, np.int64)
+        lib.fr_count_positions(words, words.nbytes, ones)
+        by_position = ones.reshape(-1, 8 * words.itemsize).sum(axis=0)
+        return {"words": len(words), "ones": by_position[: self.view.width]}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        words, ones = counts["words"], counts["ones"]
+        worst = int(np.abs(2 * ones - words).argmax())
+        z = (2 * int(ones[worst]) - words) / math.sqrt(words)
+        log_p = tails.binomial_two_sided(int(ones[worst]), words) + math.log(len(ones))
+        finding = self._stuck(counts, layout) or (
+            f"Bit {worst} of the {phrases.words(self.view)} is biased: it is 1 in "
+            f"{phrases.share(ones[worst], words)} of them, not 50%."
+        )
+        return [result_from_log(self.name, z, log_p, counts, finding)]
+
+    def _stuck(self, counts: Counts, layout: Layout) -> str | None:
+        ones, width = counts["ones"], self.view.width
+        stuck = {
+            value: np.flatnonzero(ones == value * counts["words"]).tolist() for value in (0, 1)
+        }
+        if len(stuck[0]) + len(stuck[1]) == width:
+            return phrases.FEW_VALUES
+        whose = phrases.words(self.view)
+        sentences = [
+            f"{_listed(bits)} of the {whose} {'is' if len(bits) == 1 else 'are'} stuck at {value}."
+            for value, bits in stuck.items()
+            if bits
+        ]
+        used = int(np.flatnonzero(ones).max(initial=0)) + 1
+        if used < width:
+            top = "top bit is" if used == width - 1 else f"top {width - used} bits are"
+            sentences.append(
+                f"The {top} constant: if the generator gives {used} bits, width={used} "
+                f"(--width {used}) may be meant."
+            )
+        return " ".join(sentences)
+
+
+@in_battery(BitPositions)
+def bit_positions(x: Any, width: int | None = None) -> Result:
+    """Tests each bit position of the words for bias, and names one that is biased or stuck."""
+    return run_strongest(BitPositions(), x, width)

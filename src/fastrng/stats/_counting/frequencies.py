@@ -1,0 +1,142 @@
+"""The frequencies of bytes, of 16-bit pieces, and of a narrow source's own values."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._cells import fit
+from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+
+_LEAST_EXPECTED = 10
+_VALUE_CELLS = 1 << 12
+
+
+def _judge_cells(
+    name: str, cells: NDArray[Any], chances: NDArray[Any] | float, what: str, label: Any
+) -> Result:
+    """Pearson's test for a diffuse flaw, and the exact binomial law for a flaw in one cell."""
+    total = int(cells.sum())
+    expected = total * np.broadcast_to(chances, cells.shape)
+    deviations = (cells - expected) / np.sqrt(expected)
+    extremes = (int(deviations.argmax()), int(deviations.argmin()))
+    log_ps = [tails.binomial_two_sided(int(cells[c]), total, expected[c] / total) for c in extremes]
+    worst = extremes[int(np.argmin(log_ps))]
+    outcome = fit(cells, expected, both_tails=True)
+    trusted = outcome.log_p if expected.min() >= _LEAST_EXPECTED else 0.0
+    which, log_p = tails.best_of([trusted, min(log_ps) + math.log(len(cells))])
+    finding = (
+        f"The {what} are not equally frequent: {label(worst)} came {cells[worst]:,} times, where "
+        f"{expected[worst]:,.0f} were expected."
+    )
+    if which == 0 and outcome.too_even:
+        finding = (
+            f"The {what} are spread more evenly than chance allows, as when a generator runs "
+            "through much of its period."
+        )
+    shown = {"total": total, "cells": len(cells), "fewest": cells.min(), "most": cells.max()}
+    return result_from_log(name, outcome.statistic, log_p, shown, finding)
+
+
+@dataclass(frozen=True)
+class PieceFrequencies(PartTest):
+    """Byte frequencies are the margins of the 16-bit ones, so one table serves both."""
+
+    title = "piece_frequencies"
+
+    @property
+    def words_needed(self) -> int:
+        return self.words_for(8 * 256 * _LEAST_EXPECTED)
+
+    def count(self, segment: Segment) -> Counts | None:
+        data = self.part_bytes(segment)
+        if len(data) < 2:
+            return None
+        cells = np.zeros(1 << 16, np.uint32)
+        lib.fr_count_pieces(data, len(data) // 2, cells)
+        return {"pieces": len(data) // 2, "cells": cells}
+
+    def merge(self, earlier: Counts, later: Counts) -> Counts:
+        # Half the width is half the time, for as long as no cell can overflow.
+        pieces = earlier["pieces"] + later["pieces"]
+        dtype = np.uint32 if pieces < 1 << 32 else np.uint64
+        return {"pieces": pieces, "cells": np.add(earlier["cells"], later["cells"], dtype=dtype)}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        pairs = counts["cells"].astype(np.int64).reshape(256, 256)
+        tables = {8: pairs.sum(axis=0) + pairs.sum(axis=1)}
+        if counts["pieces"] >= 1 << 16:
+            tables[16] = pairs.ravel()
+        details = [self._low_name, self.view.label] if self.low else []
+        return [
+            _judge_cells(
+                f"{self.title} ({', '.join(filter(None, [f'{bits} bits', *details]))})",
+                cells,
+                0.5**bits,
+                f"{bits}-bit pieces of {self.subject}",
+                f"0x{{:0{bits // 4}X}}".format,
+            )
+            for bits, cells in tables.items()
+        ]
+
+
+@in_battery(PieceFrequencies)
+def piece_frequencies(x: Any, width: int | None = None) -> Result:
+    """Tests the frequencies of bytes and 16-bit pieces, in the stream and in its low bits."""
+    return run_strongest(PieceFrequencies(), x, width)
+
+
+@dataclass(frozen=True)
+class ValueFrequencies(WordTest):
+    """For sources whose values the bytes do not line up with, such as dice."""
+
+    title = "value_frequencies"
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        applies = layout.is_converted or (layout.width < 16 and layout.width not in (1, 8))
+        return layout.main_views if applies else ()
+
+    @property
+    def _shift(self) -> int:
+        return max(0, self.view.width - _VALUE_CELLS.bit_length() + 1)
+
+    @property
+    def _cells(self) -> int:
+        """The last cell also takes the values that do not fill one of their own."""
+        return self.view.range >> self._shift
+
+    @property
+    def words_needed(self) -> int:
+        return 32
+
+    def count(self, segment: Segment) -> Counts | None:
+        places = (segment.words(self.view) >> self._shift).astype(np.intp)
+        cells = np.bincount(np.minimum(places, self._cells - 1), minlength=self._cells)
+        return {"cells": cells} if len(places) else None
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        size = 1 << self._shift
+        chances = np.full(self._cells, size / self.view.range)
+        chances[-1] = (self.view.range - size * (self._cells - 1)) / self.view.range
+
+        def label(cell: int) -> str:
+            which = f"those just from {cell * size:,}" if size > 1 else f"number {cell + 1:,}"
+            return f"counting from the lowest, {which}"
+
+        return [_judge_cells(self.name, counts["cells"], chances, "values", label)]
+
+
+@in_battery(ValueFrequencies)
+def value_frequencies(x: Any, width: int | None = None) -> Result:
+    """Tests whether the values of a narrow source, such as a die, are equally frequent."""
+    return run_strongest(ValueFrequencies(), x, width)

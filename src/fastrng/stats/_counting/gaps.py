@@ -1,0 +1,89 @@
+"""The gaps between equal 16-bit pieces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout
+from fastrng._sources.segment import Segment
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._cells import fit, pool
+from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._test import Counts, Outcome, in_battery
+
+_CELLS = 192
+_MOST_PIECES = 1 << 23
+_CHANCE = 2.0**-16
+# The first gap of each cell, and of the one after the last. Below 8, some cells are empty.
+_EDGES = np.ceil([(8 + cell % 8) * 2.0 ** (cell // 8 - 3) for cell in range(_CELLS + 1)])
+# Expectations are summed as whole numbers of this unit, so that merging stays exact.
+_UNIT = 2.0**-20
+
+
+@lru_cache(maxsize=64)
+def _expected(pieces: int) -> NDArray[np.int64]:
+    """Each cell's mean count: the sum of (pieces − g)·p·(1 − p)^(g−1) over its gaps g."""
+    gaps = np.minimum(_EDGES, pieces)
+    beyond = np.exp((gaps - 1) * np.log1p(-_CHANCE)) * (pieces - gaps + 1 - 1 / _CHANCE)
+    return np.rint(-np.diff(beyond) / _UNIT).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class ValueGaps(PartTest):
+    """Gaps are counted within each segment, against their exact means.
+
+    A value cannot have many short gaps without fewer long ones, so the counts vary a little less
+    than multinomial ones do, and the p-value is conservative.
+    """
+
+    title = "value_gaps"
+
+    @property
+    def words_needed(self) -> int:
+        return self.words_for(16 * 4096)
+
+    def count(self, segment: Segment) -> Counts | None:
+        data = self.part_bytes(segment)
+        pieces = min(len(data) // 2, _MOST_PIECES)
+        if pieces < 2:
+            return None
+        cells = np.zeros(256, np.int64)
+        lib.fr_count_gaps(data, pieces, np.empty(1 << 16, np.uint32), cells)
+        return {"pieces": pieces, "gaps": cells[:_CELLS], "expected": _expected(pieces)}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        gaps, expected, pieces = counts["gaps"], counts["expected"] * _UNIT, counts["pieces"]
+        # First showings make the last cell.
+        cells = np.append(gaps, pieces - gaps.sum()), np.append(expected, pieces - expected.sum())
+        outcome = fit(*pool(*cells, least=20))
+        # Short gaps are rare, so pooling would hide an excess of one length.
+        short = np.flatnonzero(expected[:80] > 0).tolist()
+        excesses = [tails.poisson_upper(int(gaps[cell]), expected[cell]) for cell in short]
+        excess, excess_log_p = tails.best_of(excesses)
+        which, log_p = tails.best_of([outcome.log_p, excess_log_p])
+        worst = (
+            short[excess]
+            if which
+            else int((np.abs(gaps - expected) / np.sqrt(expected + 20)).argmax())
+        )
+        low, high = int(_EDGES[worst]), int(_EDGES[worst + 1]) - 1
+        finding = (
+            f"In {self.subject}, equal 16-bit pieces come at the wrong distances: {gaps[worst]:,} "
+            f"were {low:,}{f' to {high:,}' * (high > low)} apart, where {expected[worst]:,.1f} were "
+            "expected."
+        )
+        shown = {"pieces": pieces, "repeated": gaps.sum(), "expected": float(expected.sum())}
+        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+
+
+@in_battery(ValueGaps)
+def value_gaps(x: Any, width: int | None = None) -> Result:
+    """Tests the distances between equal 16-bit pieces, in the stream and in its low bits."""
+    return run_strongest(ValueGaps(), x, width)

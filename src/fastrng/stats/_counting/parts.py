@@ -1,0 +1,72 @@
+"""The streams that a counting test runs on: all the bits, and the words' low bits alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+from fastrng.stats import _phrases as phrases
+from fastrng.stats._test import Test, WordTest
+
+_LOW_BITS = (4, 1)
+
+
+def wide_views(layout: Layout) -> list[View]:
+    """The views with fair bits and at least 16 of them. There is always one."""
+    return [view for view in layout.views if view.has_fair_bits and view.width >= 16]
+
+
+def packed_low_bits(segment: Segment, view: View, bits: int) -> NDArray[np.uint32]:
+    def pack() -> NDArray[np.uint32]:
+        words = segment.words(view)
+        packed = np.empty(len(words) * bits // 32, np.uint32)
+        lib.fr_low_bits(words, words.itemsize, len(words), bits, packed)
+        return packed
+
+    return segment.shared(("low bits", view, bits), pack)
+
+
+@dataclass(frozen=True)
+class PartTest(WordTest):
+    """Runs on the whole stream (`low` is 0), then on the lowest 4 bits and the lowest bit.
+
+    Many generators are weakest there, and among the other bits the weakness is diluted.
+    """
+
+    low: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.named(self._low_name) if self.low else self.title
+
+    @property
+    def _low_name(self) -> str:
+        return "lowest bit" if self.low == 1 else f"lowest {self.low} bits"
+
+    @property
+    def subject(self) -> str:
+        return (
+            f"the {self._low_name} of the {phrases.words(self.view)}" if self.low else "the stream"
+        )
+
+    def for_layout(self, layout: Layout) -> Sequence[Test]:
+        views = [view for view in layout.main_views if view.has_fair_bits and view.width >= 8]
+        lows = [replace(self, view=view, low=low) for view in views for low in _LOW_BITS]
+        return [replace(self, view=wide_views(layout)[0]), *lows]
+
+    def words_for(self, bits: int) -> int:
+        """The words that hold so many bits of this part."""
+        return -(-bits // (self.low or self.view.width))
+
+    def part_bytes(self, segment: Segment) -> NDArray[Any]:
+        """The part as bytes. Words that fill their items are taken as they lie, with no copy."""
+        if self.low:
+            return packed_low_bits(segment, self.view, self.low).view(np.uint8)
+        if segment.layout.width == 8 * segment.numbers.itemsize and not segment.layout.is_converted:
+            return segment.numbers.view(np.uint8)
+        return segment.bytes

@@ -1,0 +1,62 @@
+"""Words that are given twice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastrng._native import lib
+from fastrng._results import Result, result_from_log
+from fastrng._sources.layout import Layout, View
+from fastrng._sources.segment import Segment
+from fastrng.stats import _phrases as phrases
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+
+_LAGS = np.arange(1, 5)
+
+
+@dataclass(frozen=True)
+class Repeats(WordTest):
+    """At each lag, every word repeats with a chance of 1/range, independently: a binomial law."""
+
+    title = "repeats"
+    words_needed = 16
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        return layout.views
+
+    def count(self, segment: Segment) -> Counts | None:
+        words = segment.words(self.view)
+        if len(words) <= len(_LAGS):
+            return None
+        repeats = np.empty(len(_LAGS), np.int64)
+        lib.fr_count_repeats(words, words.itemsize, len(words), repeats)
+        return {"pairs": len(words) - _LAGS, "repeats": repeats}
+
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        chance = 1 / self.view.range
+        by_lag = list(zip(counts["repeats"].tolist(), counts["pairs"].tolist(), strict=True))
+        worst, log_p = tails.best_of([tails.binomial_two_sided(*each, chance) for each in by_lag])
+        repeats, pairs = by_lag[worst]
+        expected = pairs * chance
+        which = "the one before" if worst == 0 else f"the one {worst + 1} places before"
+        finding = (
+            f"{repeats:,} of the {phrases.words(self.view)} equal {which}, where chance would "
+            f"give {expected:,.{0 if expected > 10 else 2}{'f' if expected > 10 else 'g'}}."
+        )
+        if repeats > 2 * expected:
+            finding += (
+                f" About one in {pairs / repeats:,.0f} is delivered twice, as when a device is read "
+                "faster than it is refilled."
+            )
+        finding = phrases.FEW_VALUES if repeats == pairs else finding
+        return [result_from_log(self.name, repeats, log_p, counts, finding)]
+
+
+@in_battery(Repeats)
+def repeats(x: Any, width: int | None = None) -> Result:
+    """Tests whether words equal one of the four before them more, or less, than by chance."""
+    return run_strongest(Repeats(), x, width)

@@ -1,0 +1,109 @@
+"""Outputs that are the sum, difference or xor of two earlier ones."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._results import Result
+from fastrng._sources.layout import Words
+from fastrng.stats import _phrases as phrases
+from fastrng.stats import _tails as tails
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._structure.search import Search, Verdict, fractions
+from fastrng.stats._test import Counts, in_battery
+
+_LONGEST_LAG = 1 << 16
+# Each search starts at one output, where a generator that skips outputs may break its own rule.
+_STARTS = (0, 61)
+_SEARCHED_AFTER = max(_STARTS) + 18
+_MOST_CHECKED = 4096
+_RULES = (
+    "x[i−{j}] + x[i−{k}]",
+    "x[i−{j}] − x[i−{k}]",
+    "−x[i−{j}] − x[i−{k}]",
+    "x[i−{j}] xor x[i−{k}]",
+)
+_XOR = 3
+
+
+def _misses(x: NDArray[np.uint32], start: int, operation: int, j: int, k: int) -> NDArray[np.int64]:
+    """How far each of x[start:] is from what the rule gives."""
+    a, b = x[start - j : len(x) - j], x[start - k : len(x) - k]
+    predicted = (a + b, a - b, -a - b, a ^ b)[operation]
+    return np.abs((x[start:] - predicted).view(np.int32).astype(np.int64))
+
+
+@dataclass(frozen=True)
+class Lagged(Search):
+    """Given the past, a sound output lands near any prediction with a known small chance.
+
+    The search works on differences of neighbours, which removes any added constant.
+    """
+
+    title = "lagged"
+    words_needed = 256
+
+    @property
+    def _unit(self) -> int:
+        """The spacing of the outputs, as 32-bit fractions."""
+        return max(1, -(-(1 << 32) // self.view.range))
+
+    def _tolerance(self, operation: int) -> int:
+        """Room for a carry or borrow from unseen bits, and for a modulus just under the range."""
+        return 0 if operation == _XOR else max(32, self._unit * 3 // 2)
+
+    def search(self, words: Words) -> Counts:
+        # Narrow outputs match by chance so often that long lags would cost too much.
+        window = min(_LONGEST_LAG, 16 * self.view.range, len(words) - _SEARCHED_AFTER - 100)
+        fresh = window + _SEARCHED_AFTER
+        scale = 1 << self.view.width if self.view.has_fair_bits else self.view.range
+        x = (fractions(words[: fresh + _MOST_CHECKED], scale) >> np.uint64(32)).astype(np.uint32)
+        steps = (x[1:] - x[:-1], x[1:] ^ x[:-1])
+        scratch = np.empty((1 << 16) + 1 + 2 * window, np.uint32)
+        best = np.tile(np.array([0, 1, 2], np.int64), (len(_RULES), 1))
+        for operation, found in enumerate(best):
+            for start in _STARTS:
+                series, tolerance = steps[operation == _XOR][start:], self._tolerance(operation)
+                lib.fr_find_lags(series, window, operation, tolerance, scratch, found)
+        operation = min(range(len(best)), key=lambda op: (-best[op, 0], best[op, 1:].sum()))
+        j, k = best[operation, 1:].tolist()
+        tolerance = self._tolerance(operation)
+        misses = _misses(steps[operation == _XOR], fresh, operation, j, k)
+        plain = _misses(x, fresh, operation, j, k)
+        return {
+            "operation": operation,
+            "lags": np.array([j, k] if operation == 1 else sorted([j, k])),
+            "checked": len(misses),
+            "matches": int((misses <= tolerance).sum()),
+            "plain_matches": int((plain <= tolerance).sum()),
+            "exact_matches": int((plain == 0).sum()),
+        }
+
+    def check(self, found: Counts) -> Verdict:
+        operation, checked, matches = found["operation"], found["checked"], found["matches"]
+        chance = (2 * self._tolerance(operation) + 1 + self._unit) / 2**32
+        j, k = found["lags"].tolist()
+        rule = _RULES[operation].format(j=j, k=k)
+        rule += " + a constant" if 2 * found["plain_matches"] < matches else ""
+        rule += "" if operation == _XOR else f" (mod {phrases.modulus(self.view.range)})"
+        rule = (
+            f"x[i] = {rule}"
+            if found["exact_matches"] >= matches
+            else f"x[i] ≈ {rule}, but for a carry"
+        )
+        often = "" if matches > 0.99 * checked else f" {matches / checked:.0%} of the time"
+        finding = (
+            f"The {phrases.words(self.view)} follow a lagged Fibonacci rule{often}, with lags {j} "
+            f"and {k}:\n{rule}\nSuch triples are known to bias random walks and lattice models. "
+            f"{max(j, k):,} outputs give away all the rest, so never use it for secrets."
+        )
+        return Verdict(matches, tails.binomial_upper(matches, checked, chance), finding)
+
+
+@in_battery(Lagged)
+def lagged(x: Any, width: int | None = None) -> Result:
+    """Looks for x[i] ≈ ±x[i−j] ± x[i−k], or their xor, with lags up to 65,536."""
+    return run_strongest(Lagged(), x, width)

@@ -1,0 +1,185 @@
+"""Short integer relations between successive outputs, found by lattice reduction."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._results import Result
+from fastrng._sources.layout import Layout, Words
+from fastrng.stats import _phrases as phrases
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict, fractions
+from fastrng.stats._test import Counts, Test, in_battery
+
+_TERMS = 16
+_WINDOWS_SEARCHED = 16
+_WINDOWS_TO_CHOOSE = 32
+_MOST_WINDOWS_CHECKED = 2000
+_CANDIDATES = 6
+_SHORTER_TERMS = (2, 3, 4, 5, 6, 8, 11)
+# In choosing the relation to show, a further term must save this many bits.
+_BITS_PER_TERM = 1.5
+
+
+def _short_relations(words: Words, m: int, terms: int, windows: int) -> list[list[int]]:
+    """Small c that bring c·d close to a multiple of m, on each window d of the differences.
+
+    Differences remove a generator's additive constant. In the lattice, a row holds c and then the
+    sums; reduction makes both small at once.
+    """
+    from flint import fmpz_mat
+
+    x = words[: windows * (terms + 1)].reshape(windows, -1).astype(object)
+    differences = ((x[:, 1:] - x[:, :-1]) % m).T.tolist()
+    rows = [[int(i == j) for j in range(terms)] + differences[i] for i in range(terms)]
+    rows += [[0] * terms + [m * (i == j) for j in range(windows)] for i in range(windows)]
+    reduced = fmpz_mat(rows).lll(delta=0.9).tolist()
+    relations = ([(int(c) + m // 2) % m - m // 2 for c in row[:terms]] for row in reduced)
+    return [relation for relation in relations if any(relation)][:_CANDIDATES]
+
+
+def _sums(words: Words, m: int, relation: list[int], step: int) -> NDArray[Any]:
+    """c·x modulo m, exactly, on windows `step` apart."""
+    windows = np.lib.stride_tricks.sliding_window_view(words, len(relation))[::step]
+    if m & (m - 1):
+        return windows.astype(object) @ np.array(relation, object) % m
+    factors = np.array([c % m for c in relation], np.uint64)
+    return (windows * factors).sum(axis=1, dtype=np.uint64) & np.uint64(m - 1)
+
+
+def _agreement(words: Words, m: int, relation: list[int]) -> tuple[float, int]:
+    """The sum of cos(2π c·d / m) over disjoint windows, and their number."""
+    on_words = [
+        before - after for before, after in zip([0, *relation], [*relation, 0], strict=True)
+    ]
+    turns = fractions(_sums(words, m, on_words, len(on_words)), m) * 2.0**-64
+    return float(np.cos(2 * np.pi * turns).sum()), len(turns)
+
+
+def _best(words: Words, m: int, terms: int, windows: int) -> tuple[list[int], float]:
+    """The shortest relation that holds well on the next windows, and how well, up to 1."""
+    later = words[windows * (terms + 1) :][: _WINDOWS_TO_CHOOSE * (terms + 1)]
+    scored = [
+        (relation, _agreement(later, m, relation)[0] / _WINDOWS_TO_CHOOSE)
+        for relation in _short_relations(words, m, terms, windows)
+    ]
+    return max(scored, key=lambda candidate: min(candidate[1], 0.9))
+
+
+def _simplest(words: Words, m: int, relation: list[int]) -> list[int]:
+    """The relation that is the most use to a reader: few terms, and small ones."""
+    found = [_best(words, m, terms, terms + 4) for terms in _SHORTER_TERMS]
+    relations = [relation, *(shorter for shorter, agreement in found if agreement > 0.7)]
+    best = min(
+        (np.trim_zeros(each) for each in relations),
+        key=lambda c: len(c) * (math.log2(math.hypot(*c)) + _BITS_PER_TERM),
+    )
+    return [c if best[-1] > 0 else -c for c in best]
+
+
+def _describe(words: Words, m: int, relation: list[int]) -> Counts:
+    """The constant that c·x stays near, how near, and an LCG that gives these very words."""
+    sums = [int(total) for total in _sums(words, m, relation, 1)]
+    offsets = sorted((total - sums[0] + m // 2) % m - m // 2 for total in sums)
+    middle = offsets[len(offsets) // 2]
+    spread = max(middle - offsets[len(offsets) // 20], offsets[-1 - len(offsets) // 20] - middle)
+    described = {"constant": (sums[0] + middle) % m, "spread": spread}
+    x = words.tolist()
+    steps = [(after - before) % m for before, after in zip(x, x[1:], strict=False)]
+    for first, second in zip(steps, steps[1:], strict=False):
+        # An LCG modulo 2ᵏ may only ever step by even amounts.
+        common = math.gcd(first, m)
+        if common <= 8 and second % common == 0:
+            a = second // common * pow(first // common, -1, m // common) % (m // common)
+            c = (x[1] - a * x[0]) % m
+            if all((a * before + c) % m == after for before, after in zip(x, x[1:], strict=False)):
+                return described | {"multiplier": a, "increment": c}
+            break
+    return described
+
+
+@dataclass(frozen=True)
+class Lattice(Search):
+    """For any relation, c·d / m on a fresh window is uniform on a subgroup of the circle.
+
+    The cosines then have mean 0 and lie in [−1, 1], so Hoeffding's inequality bounds their sum.
+    """
+
+    title = "lattice"
+    part: Literal["", "high half", "low half"] = ""
+
+    @property
+    def name(self) -> str:
+        return self.named(self.part)
+
+    @property
+    def words_needed(self) -> int:
+        return (_TERMS + 1) * (_WINDOWS_SEARCHED + _WINDOWS_TO_CHOOSE + 16)
+
+    def for_layout(self, layout: Layout) -> Sequence[Test]:
+        return [
+            replace(self, view=view, part=part)
+            for view in self.views(layout)
+            for part in ("", "high half", "low half")
+            if not part or (view.has_fair_bits and view.width >= 24)
+        ]
+
+    @property
+    def _modulus(self) -> int:
+        return 1 << self.view.width // 2 if self.part else self.view.range
+
+    def search(self, words: Words) -> Counts:
+        m, used = self._modulus, (_TERMS + 1) * (_WINDOWS_SEARCHED + _WINDOWS_TO_CHOOSE)
+        words = words[: used + (_TERMS + 1) * _MOST_WINDOWS_CHECKED]
+        if self.part:
+            shift = self.view.width - self.view.width // 2 if self.part == "high half" else 0
+            words = (words >> shift) & (m - 1)
+        relation, _ = _best(words, m, _TERMS, _WINDOWS_SEARCHED)
+        total, windows = _agreement(words[used:], m, relation)
+        found: Counts = {"windows": windows, "cosine_sum": round(total)}
+        if total > 0 and total**2 > 8 * windows:
+            relation = _simplest(words, m, relation)
+            found |= _describe(words[-400:], m, relation)
+        return found | {"relation": np.array(relation, np.int64)}
+
+    def check(self, found: Counts) -> Verdict:
+        z = max(0.0, found["cosine_sum"] - 0.5) / math.sqrt(found["windows"])
+        finding = self._finding(found) if "constant" in found else None
+        return Verdict(z, -z * z / 2, finding)
+
+    def _finding(self, found: Counts) -> str:
+        m, relation, spread = self._modulus, found["relation"].tolist(), found["spread"]
+        names = ["x[i]", *(f"x[i+{place}]" for place in range(1, len(relation)))]
+        total = phrases.linear_sum(list(zip(relation, names, strict=True)))
+        mod = f"(mod {phrases.modulus(m)})"
+        rule = f"{total} ≡ {found['constant']} {mod}"
+        if spread:
+            centre = (
+                0 if min(found["constant"], m - found["constant"]) <= spread else found["constant"]
+            )
+            rule = f"{total} ≈ {centre} {mod}, give or take {spread}"
+        whose = phrases.words(self.view)
+        if self.part:
+            whose = f"{self.part.split()[0]} {self.view.width // 2} bits of the {whose}"
+        kind = "This is the mark of a congruential or multiply-with-carry generator."
+        if "multiplier" in found:
+            added = f" + {found['increment']}" if found["increment"] else ""
+            kind = f"They are those of the LCG x → {found['multiplier']}·x{added} {mod}."
+        return (
+            f"The {whose} obey a linear relation:\n{rule}\n{kind} Points made of {len(relation)} "
+            f"successive values lie on parallel planes, which can bias a simulation. {PREDICTABLE}"
+        )
+
+
+@in_battery(Lattice)
+def lattice(x: Any, width: int | None = None) -> Result:
+    """Looks for a linear relation between successive words, or their high or low halves.
+
+    It finds congruential, multiply-with-carry and multiple recursive generators, even when only
+    the top of the state is shown. `counts["relation"]` holds the coefficients.
+    """
+    return run_strongest(Lattice(), x, width)
