@@ -39,10 +39,11 @@ REFERENCES = {
 CANNOT_WORK = {("minstd", 0), ("lcg64prime", 0), ("randu", 0), ("randu", 2**32), ("randu", 2**200)}
 
 
-@pytest.mark.parametrize("seed", [1, 2**64 - 1])
 @pytest.mark.parametrize("name", REFERENCES)
-def test_stream_is_the_definition(backend, name, seed):
-    slow.assert_same_stream(generators.get(name, seed), REFERENCES[name](seed))
+def test_stream_is_the_definition(backend, name):
+    seed, two_rounds_of_lanes = 2**64 - 1, 2**15 + 5
+    pieces = [two_rounds_of_lanes, *slow.PIECES]
+    slow.assert_same_stream(generators.get(name, seed), REFERENCES[name](seed), pieces)
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def test_multiply_with_carry(backend, bits):
     a = 2**bits - 1
     states = slow.mwc_states(a, bits, a * 2**bits - 2)
     generator = g.MultiplyWithCarry(a, [a * 2**bits - 2], width=bits)
-    slow.assert_same_stream(generator, (s % 2**bits for s in states))
+    slow.assert_same_stream(generator, (s % 2**bits for s in states), [3, 20_000, 3])
 
 
 @pytest.mark.parametrize(("j", "k", "m"), [(1, 2, 2), (2, 5, 10), (10, 24, 2**24), (8, 48, 2**32)])

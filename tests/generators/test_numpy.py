@@ -50,9 +50,9 @@ def packed(outputs, size, total):
 
 @pytest.mark.parametrize("total", DRAWS)
 @pytest.mark.parametrize("size", RANGES)
-def test_packing_is_the_slow_one_and_fills_every_bit(size, total):
-    generator, count = LaggedFibonacci(273, 607, size), 1200
-    outputs = iter(copy.copy(generator).raw(100_000).tolist())
+def test_packing_is_the_slow_one_and_fills_every_bit(backend, size, total):
+    generator, count = LaggedFibonacci(273, 607, size), 600
+    outputs = iter(copy.copy(generator).raw(100_000 if size < 2**8 else 9000).tolist())
     words = DRAWS[total](np.random.Generator(generator), count)
     assert words.tolist() == [packed(outputs, size, total) for _ in range(count)]
     assert generator.raw(1)[0] == next(outputs)

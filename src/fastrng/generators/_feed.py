@@ -23,9 +23,10 @@ from fastrng._native import NumpyBinding, lib
 if TYPE_CHECKING:
     from fastrng.generators._base import Generator, Words
 
-# Blocks double from the first size to the second. Only a full one is searched for a cycle, so a
+# Blocks double in size. The first full one is searched for a cycle, and later ones as often, so a
 # toy generator can still be watched for a while.
-_FIRST_BLOCK, _FULL_BLOCK = 1 << 10, 1 << 16
+_FIRST_BLOCK, _DOUBLINGS = 1 << 10, 6
+_FULL_BLOCK = _FIRST_BLOCK << _DOUBLINGS
 _LONGEST_CYCLE = 1 << 12
 # So many equal outputs in a row, even of one bit each, are no accident.
 _STUCK = 256
@@ -76,7 +77,7 @@ class Feed:
         myself = weakref.proxy(self)
         self._lock = generator._lock
         self._block = np.empty(_FULL_BLOCK, generator._dtype)
-        self._wanted = _FIRST_BLOCK
+        self._refills = 0
         self.filled = 0
         fields = {
             "range": generator.range % 2**64,
@@ -100,15 +101,15 @@ class Feed:
     def _refill(self) -> None:
         with self._lock:
             generator = self._generator
-            generator._take_back()
             remaining = generator.remaining
             if remaining == 0:
                 raise NotEnoughDataError("the table is used up; draw less, or use a longer table")
-            block = self._block[: min(self._wanted, remaining or _FULL_BLOCK)]
+            wanted = _FIRST_BLOCK << min(self._refills, _DOUBLINGS)
+            block = self._block[: min(wanted, remaining or wanted)]
             self.filled = len(generator.raw(len(block), out=block))
             # A table ends by itself, and may hold anything.
             self._feed.end = len(block) if remaining else self._usable_length(block)
-            self._wanted = min(2 * self._wanted, _FULL_BLOCK)
+            self._refills += 1
 
     def _usable_length(self, block: Words) -> int:
         last = block[-1]
@@ -116,7 +117,7 @@ class Feed:
             if not (different := np.flatnonzero(block != last)).size:
                 raise self._degenerate(f"is stuck at {last}")
             return int(different[-1]) + 1
-        if len(block) == _FULL_BLOCK:
+        if len(block) == _FULL_BLOCK and self._refills % _DOUBLINGS == 0:
             words = (block, block.itemsize, len(block))
             if period := lib.fr_short_period(*words, _LONGEST_CYCLE):
                 raise self._degenerate(f"is in a cycle of {period} outputs")

@@ -4,6 +4,7 @@ from functools import cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastrng._native import lib
 from fastrng.generators._base import Generator, Words
@@ -23,11 +24,21 @@ class _Xorshift(Generator):
         self._state[: self._words] = initial_state(seed, self._words, self.range)
 
     def _fill(self, out: Words) -> None:
-        lib.fr_xorshift_fill(getattr(lib, self._kind), self._state, out, len(out))
+        runs = self._runs() if out.nbytes > lib.FR_RUN_BYTES else None
+        degree = self._words * self._word_bits
+        lib.fr_xorshift_fill(getattr(lib, self._kind), self._state, runs, degree, out, len(out))
 
     def _jump(self, steps: int) -> None:
         coefficients = np.array(power_of_x(steps, self._polynomial(), 2), np.uint8)
         lib.fr_xorshift_jump(getattr(lib, self._kind), self._state, coefficients, len(coefficients))
+
+    @classmethod
+    @cache
+    def _runs(cls) -> NDArray[np.uint8]:
+        """The jumps to the start of each vector lane's run, one in each bit."""
+        run = 8 * lib.FR_RUN_BYTES // cls._word_bits
+        jumps = [power_of_x(lane * run, cls._polynomial(), 2) for lane in range(lib.FR_MOST_LANES)]
+        return np.packbits(jumps, axis=0, bitorder="little").ravel()
 
     @classmethod
     @cache

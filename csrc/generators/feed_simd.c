@@ -1,8 +1,11 @@
-/* The functions that numpy calls for each number. */
-#include "common.h"
+/* The functions that numpy calls for each number. They use no vectors, but gain from each back
+ * end's scalar instructions. */
+#include "simd/kernel.h"
 
 #include "api/feed.h"
 #include "generators/bitgen.h"
+
+#define UNLIKELY(condition) __builtin_expect(condition, 0)
 
 FR_INLINE bool next_output(fr_feed *feed, uint64_t *output) {
     uint64_t next = feed->next;
@@ -44,22 +47,29 @@ static __attribute__((noinline)) uint64_t pack(fr_feed *feed, const fr_packing *
 }
 
 /* The same for a plan known when compiling, if the block holds enough and nothing is rejected.
- * Without `divides`, the range is a power of two. */
+ * Without `divides`, the range is a power of two; `width` is its exponent, or 0 if not known. */
 FR_INLINE uint64_t pack_quickly(fr_feed *feed, const fr_packing *plan, unsigned total,
-                                unsigned pieces, unsigned group, unsigned size, bool divides) {
+                                unsigned pieces, unsigned group, unsigned size, unsigned width,
+                                bool divides) {
     uint64_t next = feed->next, word = 0;
-    if (next + pieces * group > feed->end)
+    if (UNLIKELY(next + pieces * group > feed->end))
         return pack(feed, plan, total);
+    const char *outputs = (const char *)feed->block + next * size;
     unsigned bits = (total + pieces - 1) / pieces;
     for (unsigned piece = 0; piece < pieces; piece++) {
         uint64_t value = 0;
         for (unsigned digit = 0; digit < group; digit++)
-            value =
-                value * feed->range + fr_word_at(feed->block, next + piece * group + digit, size);
-        if (divides && value > plan->highest)
+            value = value * feed->range + fr_word_at(outputs, piece * group + digit, size);
+        if (UNLIKELY(divides && value > plan->highest))
             return pack(feed, plan, total);
         unsigned kept = (total + pieces - 1 - piece) / pieces;
-        value = divides ? divide(value, plan) >> (bits - kept) : value >> (feed->width - kept);
+        if (!divides)
+            value >>= ((width ? width : feed->width) - kept) % 64;
+        else if (group * size ==
+                 4) /* on 32 bits, adding 1 makes up for the reciprocal's rounding */
+            value = (uint64_t)((fr_u128)(value + 1) * plan->reciprocal >> 64) >> (bits - kept);
+        else
+            value = divide(value, plan) >> (bits - kept);
         word = word << kept % 64 | value;
     }
     feed->next = next + pieces * group;
@@ -79,24 +89,30 @@ FR_INLINE uint64_t pack_quickly(fr_feed *feed, const fr_packing *plan, unsigned 
     static const bitgen name = {NULL, name##_uint64, name##_uint32, name##_double, NULL};
 
 DEFINE_DRAWS(any, pack)
-DEFINE_DRAWS(one_narrow, pack_quickly, 1, 1, 4, false)
-DEFINE_DRAWS(two_narrow, pack_quickly, 2, 1, 4, false)
-DEFINE_DRAWS(three_narrow, pack_quickly, 3, 1, 4, false)
-DEFINE_DRAWS(one_wide, pack_quickly, 1, 1, 8, false)
-DEFINE_DRAWS(two_wide, pack_quickly, 2, 1, 8, false)
-DEFINE_DRAWS(two_narrow_divided, pack_quickly, 2, 1, 4, true)
-DEFINE_DRAWS(three_narrow_divided, pack_quickly, 3, 1, 4, true)
-DEFINE_DRAWS(one_wide_divided, pack_quickly, 1, 1, 8, true)
-DEFINE_DRAWS(two_wide_divided, pack_quickly, 2, 1, 8, true)
-DEFINE_DRAWS(one_pair_divided, pack_quickly, 1, 2, 4, true)
+DEFINE_DRAWS(one_of_32, pack_quickly, 1, 1, 4, 32, false)
+DEFINE_DRAWS(two_of_32, pack_quickly, 2, 1, 4, 32, false)
+DEFINE_DRAWS(one_of_64, pack_quickly, 1, 1, 8, 64, false)
+DEFINE_DRAWS(two_narrow, pack_quickly, 2, 1, 4, 0, false)
+DEFINE_DRAWS(three_narrow, pack_quickly, 3, 1, 4, 0, false)
+DEFINE_DRAWS(one_wide, pack_quickly, 1, 1, 8, 0, false)
+DEFINE_DRAWS(two_wide, pack_quickly, 2, 1, 8, 0, false)
+DEFINE_DRAWS(two_narrow_divided, pack_quickly, 2, 1, 4, 0, true)
+DEFINE_DRAWS(three_narrow_divided, pack_quickly, 3, 1, 4, 0, true)
+DEFINE_DRAWS(one_wide_divided, pack_quickly, 1, 1, 8, 0, true)
+DEFINE_DRAWS(two_wide_divided, pack_quickly, 2, 1, 8, 0, true)
+DEFINE_DRAWS(one_pair_divided, pack_quickly, 1, 2, 4, 0, true)
 
 static const bitgen *fastest_for(const fr_feed *feed, const fr_packing *plan) {
     static const bitgen *const draws[2][2][3] = {
-        {{&one_narrow, &two_narrow, &three_narrow}, {&one_wide, &two_wide, &any}},
+        {{&any, &two_narrow, &three_narrow}, {&one_wide, &two_wide, &any}},
         {{&any, &two_narrow_divided, &three_narrow_divided},
          {&one_wide_divided, &two_wide_divided, &any}},
     };
     bool divides = feed->range & (feed->range - 1), wide = feed->size == 8;
+    if (feed->range == 0)
+        return &one_of_64;
+    if (feed->range == (uint64_t)1 << 32)
+        return plan->pieces == 1 ? &one_of_32 : &two_of_32;
     if (plan->group == 2 && plan->pieces == 1 && divides && !wide)
         return &one_pair_divided;
     return plan->group > 1 || plan->pieces > 3 ? &any : draws[divides][wide][plan->pieces - 1];
@@ -107,29 +123,8 @@ static uint64_t next_raw(void *feed) {
     return next_output(feed, &output) ? output : any_uint64(feed);
 }
 
-void fr_feed_bind(void *target, fr_feed *feed) {
+FR_KERNEL(fr_feed_bind, (void *target, fr_feed *feed), (target, feed)) {
     *(bitgen *)target = (bitgen){feed, fastest_for(feed, &feed->to_uint64)->next_uint64,
                                  fastest_for(feed, &feed->to_uint32)->next_uint32,
                                  fastest_for(feed, &feed->to_double)->next_double, next_raw};
-}
-
-FR_INLINE size_t short_period(const void *words, size_t count, size_t longest, unsigned size) {
-    const char *tail = (const char *)words + (count - 2 * longest) * size;
-    uint64_t first = fr_word_at(tail, 0, size);
-    for (size_t period = 1; period <= longest; period++)
-        if (fr_word_at(tail, period, size) == first &&
-            !memcmp(tail, tail + period * size, (2 * longest - period) * size))
-            return period;
-    return 0;
-}
-
-size_t fr_short_period(const void *words, unsigned size, size_t count, size_t longest) {
-    return FR_BY_SIZE(size, short_period, words, count, longest);
-}
-
-uint64_t fr_cells_visited(const void *words, unsigned size, size_t count, unsigned shift) {
-    uint64_t visited = 0;
-    for (size_t i = 0; i < count && visited != UINT64_MAX; i++)
-        visited |= (uint64_t)1 << (fr_word_at(words, i, size) >> shift & 63);
-    return visited;
 }
