@@ -12,6 +12,7 @@ from fastrng._cli import session
 from fastrng._cli.output import parse_bits
 
 CORE = "test --suite core"
+FILES = ("good.bin", "zeros.bin")
 
 
 @pytest.mark.parametrize(
@@ -32,8 +33,8 @@ def test_suspect_is_no_failure(run, folder):
 
 
 def test_prints_the_report_of_the_library_and_no_progress(run):
-    ran = run("test zeros.bin")
-    assert (ran.out, ran.err) == (f"{battery('zeros.bin')}\n", "")
+    ran = run("test zeros.bin -n 2000")
+    assert (ran.out, ran.err) == (f"{battery('zeros.bin', 2000)}\n", "")
 
 
 def test_json_is_a_line_for_each_input_in_order(run):
@@ -87,10 +88,10 @@ def test_a_fault_on_one_input_spares_the_others(run, monkeypatch):
 
 
 def test_verbose_lists_every_result_of_every_input(run):
-    ran = run("test good.bin zeros.bin -v")
+    ran = run(f"{CORE},run_lengths good.bin zeros.bin -v")
     assert "==> zeros.bin <==" in ran.out
-    results = [*battery("good.bin").results, *battery("zeros.bin").results]
-    assert sum("  p = " in line for line in ran.out.splitlines()) == len(results)
+    results = [battery(name, suite=["core", "run_lengths"]).results for name in FILES]
+    assert sum("  p = " in line for line in ran.out.splitlines()) == sum(map(len, results))
 
 
 @pytest.mark.parametrize("dash", ["-", ""])

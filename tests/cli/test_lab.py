@@ -1,3 +1,12 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def brief(monkeypatch):
+    """The last section runs the default suite, which has tests of its own."""
+    monkeypatch.setattr("fastrng._lab.testing._BATTERY_BITS", 10**4)
+
+
 def test_in_the_terminal(run):
     ran = run("lab --seed 1315")
     assert (ran.code, ran.err) == (0, "")
@@ -7,7 +16,7 @@ def test_in_the_terminal(run):
 
 
 def test_as_a_page(run, folder, monkeypatch):
-    monkeypatch.setattr("fastrng._report.pictures._DOTS_PER_INCH", 20)
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *arguments, **options: None)
     assert run("lab --html lab.html").code == 0
     page = (folder / "lab.html").read_text()
     assert "2714755476, 1497236825, 635870386" in page

@@ -99,7 +99,8 @@ def stops_on_ctrl_c(process):
 
 def test_a_terminal_has_a_progress_bar_and_ctrl_c_restores_it(start, terminal):
     ours, theirs = terminal
-    process = start("test -g pcg32 -n 1e15", stderr=theirs, env={"TERM": "xterm", "COLUMNS": "100"})
+    screen = {"TERM": "xterm", "COLUMNS": "100"}
+    process = start("test -g pcg32 -n 1e15 --suite core", stderr=theirs, env=screen)
     read_until(ours, rb"pcg32.*0%.*[kMG]B/s.*\d:\d\d:\d\d")
     assert stops_on_ctrl_c(process)
     assert b"Traceback" not in read_until(ours, rb"\x1b\[\?25h")
