@@ -1,38 +1,92 @@
-"""Paths and file objects."""
+"""Paths and file objects: finds out what they hold, and picks the reader."""
 
 import io
+import math
 import os
 import stat
-from functools import partial
+from contextlib import ExitStack
 from typing import Any
 
 from fastrng._errors import InputError
-from fastrng._sources.raw import FileReader, StreamReader, read_bytes
+from fastrng._sources import sniffing
+from fastrng._sources.npy import is_npy, npy_reader
+from fastrng._sources.pieces import ByteStream
+from fastrng._sources.raw import FileReader, Storage, StreamReader
 from fastrng._sources.reader import DEFAULT_BITS, Declared, Reader
+from fastrng._sources.streams import GIVES_TEXT, gunzipped, is_gzip, stream_of
+from fastrng._sources.text.readers import text_reader
+
+# A pipe may be endless. With no length given it is read to its end, or this far.
+PIPE_BITS = 1 << 36
+_MOST_GZIP_LAYERS = 4
 
 
 def path_reader(path: str, declared: Declared) -> Reader:
-    try:
-        file = open(path, "rb")  # noqa: SIM115
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    except ValueError as error:
-        raise InputError(f"cannot read {path!r}: {error}") from error
-    status = os.fstat(file.fileno())
-    if stat.S_ISREG(status.st_mode) and status.st_size:
-        file.close()
-        return FileReader(path, status.st_size, declared)
-    return file_object_reader(file, declared, owned=True)
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(path, "rb"))
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from error
+        except ValueError as error:
+            raise InputError(f"cannot read {path!r}: {error}") from error
+        status = os.fstat(file.fileno())
+        # Files under /proc claim to be empty, and a deleted one cannot be opened again.
+        can_reopen = stat.S_ISREG(status.st_mode) and status.st_size and status.st_nlink
+        reader = file_object_reader(file, declared, path if can_reopen else None)
+        if not reader.splits:
+            reader.opened = stack.pop_all()
+        return reader
 
 
-def file_object_reader(file: Any, declared: Declared, *, owned: bool = False) -> Reader:
+def file_object_reader(file: Any, declared: Declared, path: str | None = None) -> Reader:
     if isinstance(file, io.TextIOBase):
-        raise InputError("the file object gives text; open it in binary mode, with 'rb'")
-    reader = StreamReader(partial(read_bytes, file), declared, file.close if owned else None)
-    try:
-        is_device = stat.S_ISCHR(os.fstat(file.fileno()).st_mode)
-    except (OSError, AttributeError, ValueError):
-        is_device = False
-    if is_device:
-        reader.default_bits = DEFAULT_BITS
+        raise InputError(GIVES_TEXT)
+    reader = stream_reader(stream_of(file), declared, path)
+    reader.default_bits = _default_bits(file)
     return reader
+
+
+def _default_bits(file: Any) -> float:
+    try:
+        mode = os.fstat(file.fileno()).st_mode
+    except (OSError, AttributeError, ValueError, TypeError):
+        return math.inf if isinstance(file, io.BytesIO) else PIPE_BITS
+    if stat.S_ISCHR(mode) or stat.S_ISBLK(mode):
+        return DEFAULT_BITS
+    return math.inf if stat.S_ISREG(mode) else PIPE_BITS
+
+
+def stream_reader(stream: ByteStream, declared: Declared, path: str | None = None) -> Reader:
+    """`path` is given if the stream is all of that regular file."""
+    layers = 0
+    # Even raw data is unpacked, because the compressed bytes of a flawed source would pass.
+    while is_gzip(stream, must_inflate=declared.format == "raw"):
+        stream, path, layers = gunzipped(stream), None, layers + 1
+        if layers > _MOST_GZIP_LAYERS:
+            raise InputError("the input is gzip within gzip, many times over; unpack it first")
+    reader = _formatted_reader(stream, declared, path)
+    if reader is None:
+        storage = Storage.raw(declared)
+        if path is None:
+            reader = StreamReader(stream, storage)
+        else:
+            reader = FileReader(path, storage, os.path.getsize(path))
+    if layers:
+        reader.notes.insert(0, "The input was decompressed from gzip.")
+    return reader
+
+
+def _formatted_reader(stream: ByteStream, declared: Declared, path: str | None) -> Reader | None:
+    """None for raw bytes."""
+    if declared.format == "raw":
+        return None
+    detects = declared.format in (None, "auto")
+    if declared.format == "npy" or (detects and is_npy(stream)):
+        return npy_reader(stream, declared, path)
+    sniffing.refuse_archives(stream)
+    encoding = sniffing.text_encoding(stream)
+    if not detects:
+        encoding = encoding or sniffing.marked_encoding(stream.peek(4)) or "utf-8"
+    elif encoding is None or sniffing.is_stuck(stream):
+        return None
+    return text_reader(stream, encoding, declared)

@@ -15,34 +15,35 @@ from fastrng.generators import Generator
 
 
 class _GeneratorReader(Reader):
-    """Draws from a generator whose outputs are below `range`, unless the user says otherwise."""
+    """Draws from a generator that has `values` outputs, unless the user says otherwise."""
 
     endless = True
 
-    def __init__(self, generator: Any, range: int, declared: Declared) -> None:
+    def __init__(self, generator: Any, values: int, declared: Declared) -> None:
+        declared.forbid_file_options("a generator")
+        bits = (values - 1).bit_length()
         self._generator = generator
-        self._declared = declared
-        self._dtype = container(max(32, (range - 1).bit_length()))
+        self._dtype = container(max(32, bits))
         self._position = 0
-        if declared == Declared():
-            declared = Declared(range=_below(range))
         if declared.width is not None and declared.width > 8 * self._dtype.itemsize:
-            bits = (range - 1).bit_length()
             raise InputError(f"this generator gives {bits} bits at a time; leave the width out")
-        self._decoding = choose_decoding(np.empty(0, self._dtype), declared, typed=True)
+        bounds = declared if declared.bounds_values else Declared(range=range(values))
+        self._decoding = choose_decoding(np.empty(0, self._dtype), bounds, typed=True)
+        self._needs_decoding = declared.bounds_values or self._dtype != container(bits)
         self.layout = self._decoding.layout
-        self._checks = self._declared != Declared() or self._dtype != container(
-            (range - 1).bit_length()
-        )
-        own = f"The generator gave {self.layout.width}-bit words."
-        if self.layout.is_converted:
-            own = f"The generator gave integers below {range:,}, turned into unbiased bits."
-        self.notes = [own if self._declared == Declared() else self._decoding.note]
+        if declared.bounds_values:
+            self.notes = [self._decoding.note]
+        elif self.layout.is_converted:
+            self.notes = [
+                f"The generator gave integers below {values:,}, turned into unbiased bits."
+            ]
+        else:
+            self.notes = [f"The generator gave {bits}-bit words."]
 
     def read(self, count: int) -> Words:
         values = self._draw(count)
         self._position += count
-        return self._decoding(values, self._position - count) if self._checks else values
+        return self._decoding(values, self._position - count) if self._needs_decoding else values
 
     def _draw(self, count: int) -> Words:
         raise NotImplementedError
@@ -60,10 +61,6 @@ class _GeneratorReader(Reader):
     def mark_used(self, count: int) -> None:
         self._skip(count - self._position)
         self._position = count
-
-
-def _below(count: int) -> range:
-    return range(count)
 
 
 class OwnReader(_GeneratorReader):

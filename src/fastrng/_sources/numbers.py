@@ -14,7 +14,13 @@ from fastrng._sources.reader import Declared
 
 # A round range is believed unless it would give so narrow a sample this rarely.
 _IMPLAUSIBLE = math.log(1e-6)
-_STATE_THE_RANGE = "state it with width, or with fastrng.read(source, range=...)"
+# A power of two is preferred to a power of ten, unless that fits this many times better.
+_PREFERENCE = math.log(100)
+_STATE_THE_RANGE = "that was inferred from the first values, so state the range or the width"
+
+# The values of a file that its range is inferred from; and enough to show if any are negative.
+SAMPLE = 1 << 20
+SIGN_SAMPLE = 64
 
 
 @dataclass(frozen=True)
@@ -34,17 +40,13 @@ class Decoding:
         dtype = container((self.layout.range - 1).bit_length())
         if not len(values):
             return np.empty(0, dtype)
-        if (values.dtype.kind == "f") != self.floats:
-            raise InputError(
-                f"integers and floats are mixed after value {position:,}; use one kind"
-            )
-        if self.floats:
-            if not (values.min() >= 0 and values.max() < 1):
-                self._refuse(values, ~((values >= 0) & (values < 1)), position, "outside [0, 1)")
-            return np.multiply(values, float(self.layout.range), dtype=np.float64).astype(dtype)
         if values.dtype.kind == "b":
             values = values.astype(np.uint8)
-        self._check_range(values, position)
+        if fault := self._fault(values):
+            self._refuse(values, fault[0], position, fault[1])
+        if self.floats:
+            exact = np.promote_types(values.dtype, np.float64).type
+            return np.multiply(values, exact(self.layout.range), dtype=exact).astype(dtype)
         if self.plus_minus_one:
             return (values > 0).view(np.uint8)
         numbers = np.require(values.astype(dtype, copy=False), requirements=["C", "A"])
@@ -52,18 +54,33 @@ class Decoding:
             return numbers & dtype.type(self.layout.range - 1)
         return numbers - dtype.type(self.low % 256**dtype.itemsize) if self.low else numbers
 
-    def _check_range(self, values: NDArray[Any], position: int) -> None:
-        low, high = (-1, 1) if self.plus_minus_one else (self.low, self.low + self.layout.range - 1)
-        limits = np.iinfo(values.dtype)
-        if (limits.min < low and values.min() < low) or (limits.max > high and values.max() > high):
-            where = f"outside the range {low:,} to {high:,}"
-            self._refuse(values, (values < low) | (values > high), position, where)
-        if self.plus_minus_one and not values.all():
-            self._refuse(values, values == 0, position, "neither -1 nor 1")
+    def on_lines(self, values: NDArray[Any], lines: NDArray[Any]) -> Words:
+        """Decodes values from a text, where an error names the line."""
+        if len(values) and (fault := self._fault(values)):
+            index = fault[0].argmax()
+            raise InputError(f"line {lines[index]} has {values[index]}, {fault[1]}; {self.cure}")
+        return self(values, 0)
 
     def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:
         index = int(bad.argmax())
         raise InputError(f"value {position + index + 1:,} is {values[index]}, {why}; {self.cure}")
+
+    def _fault(self, values: NDArray[Any]) -> tuple[NDArray[np.bool_], str] | None:
+        """Which values are bad and why, if any are."""
+        if self.floats:
+            if values.min() >= 0 and values.max() < 1:
+                return None
+            return ~((values >= 0) & (values < 1)), "outside [0, 1)"
+        if values.dtype.kind == "f":
+            raise InputError("the source gave integers and then floats; give only one kind")
+        if self.plus_minus_one:
+            bad = (values != 1) & (values != -1)
+            return (bad, "neither -1 nor 1") if bad.any() else None
+        low, high, limits = self.low, self.low + self.layout.range - 1, np.iinfo(values.dtype)
+        if (limits.min < low and values.min() < low) or (limits.max > high and values.max() > high):
+            why = f"outside the range {low:,} to {high:,}"
+            return (values < low) | (values > high), why
+        return None
 
 
 def as_array(items: Sequence[Any]) -> NDArray[Any]:
@@ -75,8 +92,9 @@ def as_array(items: Sequence[Any]) -> NDArray[Any]:
     if array.dtype.kind in "fO" and array.size:
         flat = np.asarray(items, dtype=object).ravel()
         if all(isinstance(item, int | np.integer) for item in flat):
+            integers = [int(item) for item in flat]
             try:
-                return np.array([int(item) for item in flat], np.uint64)
+                return np.array(integers, np.int64 if min(integers) < 0 else np.uint64)
             except OverflowError:
                 raise InputError(
                     "the integers do not fit in 64 bits; split them, or pass their bytes"
@@ -144,18 +162,27 @@ def _inferred(sample: NDArray[Any]) -> Decoding:
         note = "Each value is -1 or 1, and was read as one bit."
         return Decoding(Layout(2), note, plus_minus_one=True, cure=_STATE_THE_RANGE)
 
-    def plausible(count: int) -> bool:
-        return math.log(count - span + 1) + len(sample) * math.log(span / count) > _IMPLAUSIBLE
+    def likelihood(count: int) -> float:
+        """The log of the chance, at most, that `count` values give so narrow a sample."""
+        return math.log(count - span + 1) + len(sample) * math.log(span / count)
 
     width = max(high, ~low).bit_length() + (low < 0)
-    if span == 1 or (span == 1 << width and low >= 0):
-        return _for_width(width, signed=low < 0, how=f", {how}")
-    is_die = span <= 64 and len(sample) >= 2 * span and len(np.unique(sample[:4096])) == span
-    if not is_die:
-        if plausible(1 << width):
-            return _for_width(width, signed=low < 0, how=f", {how}")
-        for start in (0, 1):
-            decimal = 10 ** len(str(high - start))
-            if low >= start and decimal < 1 << 64 and plausible(decimal):
-                return _for_range(start, decimal, how, _STATE_THE_RANGE)
-    return _for_range(low, span, how, _STATE_THE_RANGE)
+    words = _for_width(width, signed=low < 0, how=f", {how}")
+    if span in (1, 1 << width):
+        return words
+    if span <= 64 and len(sample) >= 2 * span and len(np.unique(sample[:4096])) == span:
+        return _for_range(low, span, how, _STATE_THE_RANGE)  # a die
+    # Other round ranges, as (start, count): powers of ten from 0 or 1, and of two from 1.
+    decimals = [(start, 10 ** len(str(high - start))) for start in (0, 1) if low >= start]
+    others = [*decimals, *([(1, high)] if low >= 1 and high.bit_count() == 1 else [])]
+    others = [
+        (start, count)
+        for start, count in others
+        if count < 1 << 64 and likelihood(count) > _IMPLAUSIBLE
+    ]
+    if likelihood(1 << width) > _IMPLAUSIBLE and all(
+        len(sample) * (width * math.log(2) - math.log(count)) < _PREFERENCE for _, count in others
+    ):
+        return words
+    start, count = min(others, key=lambda other: other[1], default=(low, span))
+    return _for_range(start, count, how, _STATE_THE_RANGE)

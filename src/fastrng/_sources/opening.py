@@ -1,6 +1,7 @@
 """Recognises a source, and picks its reader."""
 
 import array
+import math
 import mmap
 import os
 import random
@@ -16,6 +17,7 @@ from fastrng._sources import files, generators, iterators
 from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.described import Described
 from fastrng._sources.numbers import as_array, choose_decoding
+from fastrng._sources.pieces import ByteStream
 from fastrng._sources.raw import bytes_reader
 from fastrng._sources.reader import Declared, Reader
 from fastrng._sources.transforms import transformed
@@ -45,14 +47,15 @@ def open_declared(source: Any, declared: Declared) -> Reader:
     if isinstance(source, str | os.PathLike):
         return files.path_reader(os.fsdecode(source), declared)
     if isinstance(source, bytes | bytearray | mmap.mmap):
-        return bytes_reader(np.frombuffer(source, np.uint8), declared)
+        return _bytes_reader(np.frombuffer(source, np.uint8), declared)
     if isinstance(source, memoryview) and source.itemsize == 1:
-        return bytes_reader(np.ascontiguousarray(source).view(np.uint8).ravel(), declared)
+        return _bytes_reader(np.ascontiguousarray(source).view(np.uint8).ravel(), declared)
     if isinstance(source, type):
         raise InputTypeError(f"{source.__name__} is a class; pass an instance of it")
     if hasattr(source, "read"):
         return files.file_object_reader(source, declared)
     if (values := values_in_memory(source)) is not None:
+        declared.forbid_file_options("an array or a list")
         typed = not isinstance(source, list | tuple) or isinstance(
             next(iter(source), 0), np.ndarray | np.generic
         )
@@ -65,6 +68,17 @@ def open_declared(source: Any, declared: Declared) -> Reader:
         f"{type(source).__name__} is not a source; pass a generator, an array, bytes, a path, "
         "a binary file, an iterator or a function"
     )
+
+
+def _bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:
+    """Bytes in memory are raw, unless a format is given."""
+    if declared.format in (None, "raw"):
+        return bytes_reader(data, declared)
+    stream = ByteStream(lambda _: None)
+    stream.put_back(data)
+    reader = files.stream_reader(stream, declared)
+    reader.default_bits = math.inf
+    return reader
 
 
 def values_in_memory(source: Any) -> NDArray[Any] | None:

@@ -1,9 +1,9 @@
-"""Raw bytes: in memory, in a file, or arriving on a stream."""
+"""Raw words: in memory, in a file, or arriving on a stream."""
 
+import copy
 import os
-import select
-from collections.abc import Callable
-from typing import Any, BinaryIO
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,132 +12,102 @@ from fastrng._errors import InputError
 from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.numbers import Decoding, choose_decoding
+from fastrng._sources.pieces import Pieces
 from fastrng._sources.reader import Declared, Reader
-
-# A pipe may be endless. With no length given it is read to its end, or this far.
-PIPE_BITS = 1 << 36
+from fastrng._sources.streams import stream_of
 
 
-def raw_decoding(declared: Declared) -> tuple[np.dtype[Any], Decoding]:
-    """The dtype of the stored words, and their decoding."""
-    order = declared.byteorder or "little"
-    if declared.range is not None:
-        start, last = declared.range.start, declared.range.stop - 1
-        dtype = container(declared.width or max(last, ~start).bit_length() + (start < 0))
-        dtype = np.dtype(f"i{dtype.itemsize}") if start < 0 else dtype
-    elif declared.width is not None:
-        dtype = container(declared.width)
-    else:
-        note = f"Read as raw bytes; tests on words tried both 32 and 64 bits, {order}-endian."
-        layout = Layout(256, is_bytes=True, big_endian=order == "big")
-        return np.dtype(np.uint8), Decoding(layout, note)
-    dtype = dtype.newbyteorder(">") if order == "big" else dtype
-    return dtype, choose_decoding(np.empty(0, dtype), declared, typed=True)
+@dataclass(frozen=True)
+class Storage:
+    """How bytes make values, and how those make numbers."""
 
+    dtype: np.dtype[Any]
+    decoding: Decoding
+    note: str
 
-def _storage_notes(dtype: np.dtype[Any], decoding: Decoding) -> list[str]:
-    if decoding.layout.is_bytes:
-        return [decoding.note]
-    order = "big" if dtype.byteorder == ">" else "little"
-    unit = "one byte" if dtype.itemsize == 1 else f"{dtype.itemsize} raw bytes, {order}-endian"
-    return [f"{decoding.note} Each takes {unit}."]
+    @classmethod
+    def raw(cls, declared: Declared) -> Self:
+        declared.forbid("raw bytes", "column")
+        order = declared.byteorder or "little"
+        if not declared.bounds_values:
+            note = f"Read as raw bytes; tests on words tried both 32 and 64 bits, {order}-endian."
+            layout = Layout(256, is_bytes=True, big_endian=order == "big")
+            return cls(np.dtype(np.uint8), Decoding(layout, note), note)
+        values = declared.range or range(1)
+        is_signed = values.start < 0
+        needed = max(values.stop - 1, ~values.start).bit_length() + is_signed
+        size = container(max(declared.width or 0, needed)).itemsize
+        dtype = np.dtype(f"{'>' if order == 'big' else '<'}{'i' if is_signed else 'u'}{size}")
+        decoding = choose_decoding(np.empty(0, dtype), declared, typed=True)
+        unit = "one byte" if size == 1 else f"{size} raw bytes, {order}-endian"
+        return cls(dtype, decoding, f"{decoding.note} Each takes {unit}.")
 
+    def values(self, data: NDArray[np.uint8]) -> NDArray[Any]:
+        return data[: len(data) - len(data) % self.dtype.itemsize].view(self.dtype)
 
-def _leftover_notes(size: int, dtype: np.dtype[Any]) -> list[str]:
-    spare = size % dtype.itemsize
-    return (
-        [f"The last {spare} of the bytes do not fill a word, and were not tested."] if spare else []
-    )
+    def leftover_notes(self, size_in_bytes: int) -> list[str]:
+        spare = size_in_bytes % self.dtype.itemsize
+        note = f"The last {spare} of the bytes do not fill a word, and were not tested."
+        return [note] if spare else []
 
 
 def bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:
-    dtype, decoding = raw_decoding(declared)
-    reader = ArrayReader(data[: len(data) - len(data) % dtype.itemsize].view(dtype), decoding)
-    reader.notes = _storage_notes(dtype, decoding) + _leftover_notes(len(data), dtype)
+    storage = Storage.raw(declared)
+    reader = ArrayReader(storage.values(data), storage.decoding)
+    reader.notes = [storage.note, *storage.leftover_notes(len(data))]
     return reader
 
 
-def read_bytes(stream: BinaryIO, count: int) -> NDArray[np.uint8]:
-    """`count` bytes, however few each read gives. Fewer only at the end of the stream."""
-    buffer = np.empty(count, np.uint8)
-    readinto = getattr(stream, "readinto", None)
-    filled = 0
-    while filled < count:
-        if readinto:
-            got = readinto(buffer.data[filled:])
-        else:
-            piece = stream.read(count - filled)
-            if isinstance(piece, str):
-                raise InputError("the file object gives text; open it in binary mode, with 'rb'")
-            got = None if piece is None else len(piece)
-            buffer.data[filled : filled + (got or 0)] = piece or b""
-        if got is None:  # a non-blocking stream with nothing ready
-            select.select([stream], [], [])
-        elif got == 0:
-            break
-        filled += got or 0
-    return buffer[:filled]
-
-
 class StreamReader(Reader):
-    """Reads raw words in order, from a function that gives up to so many bytes."""
+    """Reads words in order from a stream of bytes."""
 
-    default_bits = PIPE_BITS
-
-    def __init__(
-        self,
-        take: Callable[[int], NDArray[np.uint8]],
-        declared: Declared,
-        close: Callable[[], None] | None = None,
-    ) -> None:
-        self._dtype, self._decoding = raw_decoding(declared)
-        self.layout = self._decoding.layout
-        self.notes = _storage_notes(self._dtype, self._decoding)
-        self._take = take
-        self._close = close
+    def __init__(self, stream: Pieces, storage: Storage) -> None:
+        self.layout = storage.decoding.layout
+        self.notes = [storage.note]
+        self._stream = stream
+        self._storage = storage
         self._position = 0
 
     def read(self, count: int) -> Words:
-        data = self._take(count * self._dtype.itemsize)
-        self.notes += _leftover_notes(len(data), self._dtype)
-        values = data[: len(data) - len(data) % self._dtype.itemsize].view(self._dtype)
+        data = self._stream.take(count * self._storage.dtype.itemsize)
+        self.notes += self._storage.leftover_notes(len(data))
+        values = self._storage.values(data)
         self._position += len(values)
-        return self._decoding(values, self._position - len(values))
-
-    def close(self) -> None:
-        if self._close:
-            self._close()
+        return self._storage.decoding(values, self._position - len(values))
 
 
 class FileReader(Reader):
-    """Raw words in a regular file. It holds only a path, so a part can go to another machine."""
+    """Words in a regular file. It holds only a path, so a part can go to another machine."""
 
     splits = True
     size: int
 
-    def __init__(self, path: str, size_in_bytes: int, declared: Declared, start: int = 0) -> None:
-        self._dtype, self._decoding = raw_decoding(declared)
-        self.layout = self._decoding.layout
-        self.notes = _storage_notes(self._dtype, self._decoding)
-        self.notes += _leftover_notes(size_in_bytes, self._dtype)
-        self.size = size_in_bytes // self._dtype.itemsize
-        self._path = os.path.abspath(path)
-        self._declared = declared
-        self._position = start
+    def __init__(self, path: str, storage: Storage, size_in_bytes: int, offset: int = 0) -> None:
+        """The words take `size_in_bytes` bytes, from byte `offset` on."""
+        self.layout = storage.decoding.layout
+        self.notes = [storage.note, *storage.leftover_notes(size_in_bytes)]
+        self.size = self._stop = size_in_bytes // storage.dtype.itemsize
+        self._path = os.path.realpath(path)
+        self._storage = storage
+        self._offset = offset
+        self._position = 0
 
     def read(self, count: int) -> Words:
-        count = max(0, min(count, self.size - self._position))
+        count = max(0, min(count, self._stop - self._position))
+        itemsize = self._storage.dtype.itemsize
         try:
             with open(self._path, "rb", buffering=0) as file:
-                file.seek(self._position * self._dtype.itemsize)
-                data = read_bytes(file, count * self._dtype.itemsize)
+                file.seek(self._offset + self._position * itemsize)
+                values = self._storage.values(stream_of(file).take(count * itemsize))
         except OSError as error:
             raise InputError(f"cannot read {self._path}: {error.strerror}") from error
-        if len(data) < count * self._dtype.itemsize:
+        if len(values) < count:
             raise InputError(f"{self._path} became shorter while it was read; test a stable copy")
         self._position += count
-        return self._decoding(data.view(self._dtype), self._position - count)
+        return self._storage.decoding(values, self._position - count)
 
     def part(self, start: int, count: int) -> Reader:
-        end = min(start + count, self.size) * self._dtype.itemsize
-        return FileReader(self._path, end, self._declared, start)
+        part = copy.copy(self)
+        part._position, part._stop = start, min(start + count, self._stop)
+        part.size = max(0, part._stop - start)
+        return part

@@ -2,6 +2,7 @@
 
 import builtins
 from abc import ABC, abstractmethod
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -43,6 +44,9 @@ class Declared:
             if getattr(self, name) is not None:
                 raise InputError(f"the {name} option does not apply to {source}; leave it out")
 
+    def forbid_file_options(self, source: str) -> None:
+        self.forbid(source, "column", "byteorder", *(() if self.format == "auto" else ["format"]))
+
 
 class Reader(ABC):
     """A stream of numbers below `layout.range`."""
@@ -57,6 +61,8 @@ class Reader(ABC):
     default_bits: float = DEFAULT_BITS
     # Whether `part` works.
     splits = False
+    # What was opened for the reader, and is closed with it.
+    opened: ExitStack | None = None
 
     @abstractmethod
     def read(self, count: int) -> Words:
@@ -69,8 +75,9 @@ class Reader(ABC):
     def mark_used(self, count: int) -> None:  # noqa: B027
         """Hears that the parts have read `count` numbers, which a generator must not give again."""
 
-    def close(self) -> None:  # noqa: B027
-        """Releases what the reader itself opened."""
+    def close(self) -> None:
+        if self.opened:
+            self.opened.close()
 
     def __enter__(self) -> Self:
         return self

@@ -1,0 +1,102 @@
+"""Tells text from raw bytes, by the start of a stream."""
+
+import codecs
+import re
+
+from fastrng._errors import InputError
+from fastrng._sources.pieces import ByteStream
+
+AS_RAW = "to test its bytes as they are, set the format to raw"
+
+# Raw data shows itself within the first few bytes, so a slow device is not kept waiting.
+_GLANCE = 512
+_LOOK = 1 << 14
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    "utf-32-le": codecs.BOM_UTF32_LE,
+    "utf-32-be": codecs.BOM_UTF32_BE,
+    "utf-16-le": codecs.BOM_UTF16_LE,
+    "utf-16-be": codecs.BOM_UTF16_BE,
+    "utf-8": codecs.BOM_UTF8,
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]")
+_PLAIN = re.compile(r"[\t-\r -~]")
+_ENDS_IN_NUMBERS = re.compile(r"\n[\t-\r 0-9a-fA-Fx.,;+-]{16,}\Z")
+_STUCK_NUMBER = re.compile(rb"[01]{8}|\s*(0x)?[0-9a-fA-F.+-]*[0-9a-fA-F][\s,]")
+
+# Compressed data looks random, so a flawed source inside one of these would pass.
+_ARCHIVES = {
+    rb"PK\x03\x04.\x00": "a zip archive (such as .zip, .xlsx or .npz)",
+    rb"BZh[1-9]1AY&SY": "compressed by bzip2",
+    rb"\xfd7zXZ\x00": "compressed by xz",
+    rb"\x28\xb5\x2f\xfd": "compressed by zstd",
+    rb"7z\xbc\xaf\x27\x1c": "a 7-Zip archive",
+    rb"\xd0\xcf\x11\xe0\xa1\xb1": "an Office document (such as .xls)",
+    rb"PAR1\x15": "a Parquet table",
+    rb"RD[ABX][23]\n|X\n\x00\x00\x00[\x02\x03]": "saved R data",
+    rb".{257}ustar": "a tar archive",
+}
+
+
+def refuse_archives(stream: ByteStream) -> None:
+    head = stream.peek(_GLANCE)
+    for magic, name in _ARCHIVES.items():
+        if re.match(magic, head, re.DOTALL):
+            raise InputError(f"the input is {name}; unpack or export its data first, or, {AS_RAW}")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    return next((name for name, mark in _MARKS.items() if head.startswith(mark)), None)
+
+
+def text_encoding(stream: ByteStream) -> str | None:
+    """The encoding of the stream, or None if it is not text. A mark alone proves nothing."""
+    glance = stream.peek(_GLANCE)
+    marked = marked_encoding(glance)
+    for encoding in dict.fromkeys([marked or "utf-8", "utf-8", "utf-16-le", "utf-16-be"]):
+        if _may_be_text(_decoded(glance, encoding), encoding) and _is_text(
+            _decoded(stream.peek(_LOOK), encoding), encoding, is_marked=encoding == marked
+        ):
+            return encoding
+    if marked == "utf-16-le" and len(set(glance[::2])) > 64 and glance[1::2].count(0) > 100:
+        raise InputError(
+            "the input is binary data that was re-encoded as UTF-16, as PowerShell's > does; "
+            f"have the program write the file itself, or, {AS_RAW}"
+        )
+    return None
+
+
+def is_stuck(stream: ByteStream) -> bool:
+    """Whether the stream repeats one short word, whose bytes may be letters by accident."""
+    head = stream.peek(_LOOK)
+    repeats = any(head[period:] == head[:-period] for period in range(1, 9))
+    return len(head) >= 64 and repeats and not _STUCK_NUMBER.match(head)
+
+
+def _decoded(head: bytes, encoding: str) -> str:
+    return codecs.getincrementaldecoder(encoding)("replace").decode(head).removeprefix("\ufeff")
+
+
+def _share(pattern: re.Pattern[str], text: str) -> float:
+    return len(pattern.findall(text)) / max(1, len(text))
+
+
+def _may_be_text(text: str, encoding: str) -> bool:
+    if encoding == "utf-8" and _share(_CONTROL, text) < 0.03:
+        return True
+    return _share(_PLAIN, text) > (0.85 if encoding == "utf-8" else 0.15)
+
+
+def _is_text(text: str, encoding: str, *, is_marked: bool) -> bool:
+    if not text:
+        return is_marked and encoding == "utf-8"
+    if encoding != "utf-8" and not is_marked and not re.search(r"\n|[0-9]{8}", text):
+        return False  # 16-bit samples that happen to lie among the letters
+    # A few stray bytes, as a serial line gives, leave it text: they are then reported by line.
+    if _share(_PLAIN, text) >= 0.9:
+        return True
+    if _CONTROL.search(text):
+        return False
+    # Another script, or a short file under a title in a legacy code page.
+    return (encoding == "utf-8" and "\ufffd" not in text) or bool(_ENDS_IN_NUMBERS.search(text))

@@ -1,0 +1,1 @@
+"""Numbers written as text: `form` finds out how, `parsing` reads them, `readers` joins the two."""

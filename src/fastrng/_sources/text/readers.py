@@ -1,0 +1,174 @@
+"""Turns parsed text into a reader."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._sources.layout import Layout, Words, container
+from fastrng._sources.numbers import SAMPLE, SIGN_SAMPLE, Decoding, choose_decoding
+from fastrng._sources.pieces import ByteStream, Pieces
+from fastrng._sources.raw import Storage, StreamReader
+from fastrng._sources.reader import Declared, Reader
+from fastrng._sources.text.blocks import as_utf8
+from fastrng._sources.text.floats import choose_rounding
+from fastrng._sources.text.form import Form, find_form
+from fastrng._sources.text.parsing import Batch, Parser
+
+# Enough floats to show their precision, and enough digits to show a die.
+_SHORT_SAMPLE = 1 << 16
+_BASE_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
+
+Decode = Callable[[Batch, int], Words]
+
+
+def text_reader(stream: ByteStream, encoding: str, declared: Declared) -> Reader:
+    text = as_utf8(stream, encoding)
+    form = find_form(text, declared)
+    parser = Parser(text, form)
+    if not form.is_bytes:
+        declared.forbid("numbers written as text", "byteorder")
+    if form.is_bytes:
+        what, reader = "bytes in hex", _bytes_reader(parser, form, replace(declared, column=None))
+    elif form.kind == "digits" and form.base == 2:
+        what, reader = "0s and 1s", _bits_reader(parser, declared)
+    elif form.kind == "floats":
+        what, reader = "floats", _floats_reader(parser, form, declared)
+    else:
+        what = f"{_BASE_NAMES[form.base]} {form.kind}"
+        reader = _integers_reader(parser, form, declared)
+    wide = "" if encoding == "utf-8" else f" in {encoding[:6].upper()}"
+    reader.notes[:0] = [f"The input is text{wide}: {what}.", *form.notes]
+    return reader
+
+
+class _TextReader(Reader):
+    """Decodes the batches of `sample`, then those of the rest of the text."""
+
+    def __init__(
+        self, parser: Parser, form: Form, sample: list[Batch], layout: Layout, decode: Decode
+    ) -> None:
+        self.layout = layout
+        self.notes = []
+        self._parser = parser
+        self._stated_count = form.count
+        self._sample = sample[::-1]
+        self._decode = decode
+        self._position = 0
+        self._numbers = Pieces(self._fetch, container((layout.range - 1).bit_length()))
+
+    def _fetch(self, wanted: int) -> Words | None:
+        batch = self._sample.pop() if self._sample else self._parser.next(wanted)
+        if batch is None:
+            if self._stated_count not in (None, self._position):
+                self.notes.append(
+                    f"The header's count is wrong: the file holds {self._position:,} numbers."
+                )
+            return None
+        self._position += len(batch.values)
+        return self._decode(batch, self._position - len(batch.values))
+
+    def read(self, count: int) -> Words:
+        return self._numbers.take(count)
+
+
+def _sample(parser: Parser, count: int) -> tuple[list[Batch], NDArray[Any]]:
+    """Batches that hold the first `count` values, and just those, however the text was cut."""
+    batches = []
+    while parser.count < count and (batch := parser.next(count - parser.count)):
+        # Copies, because the parser's arrays have room for the most that a block could hold.
+        batches.append(
+            Batch(batch.values.copy(), None if batch.lines is None else batch.lines.copy())
+        )
+    if not batches:
+        raise NotEnoughDataError("the source holds no data")
+    dtype = batches[-1].values.dtype
+    return batches, np.concatenate([batch.values.view(dtype) for batch in batches])[:count]
+
+
+def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
+    width = form.width or 4 * form.digits
+    if width and not declared.bounds_values:
+        declared = replace(declared, width=width)
+    size = _SHORT_SAMPLE if form.kind == "digits" else SAMPLE
+    batches, sample = _sample(parser, SIGN_SAMPLE if declared.bounds_values else size)
+    if form.kind == "digits" and not declared.bounds_values and sample.max() > 7:
+        # Not inferred, so that a digit which never comes is a flaw. Fewer digits are a die's.
+        decoding = Decoding(Layout(10), "Each digit, 0 to 9, was turned into unbiased bits.")
+    else:
+        decoding = choose_decoding(sample, declared, typed=False)
+
+    def decode(batch: Batch, position: int) -> Words:
+        if batch.lines is None:
+            return decoding(batch.values, position)
+        return decoding.on_lines(batch.values, batch.lines)
+
+    reader = _TextReader(parser, form, batches, decoding.layout, decode)
+    reader.notes.append(decoding.note)
+    needed = int(sample.max()).bit_length()
+    if declared.width == width > needed > 1 and len(sample) >= SIGN_SAMPLE and sample.min() >= 0:
+        reader.notes.append(
+            f"The first values need only {needed} of those {width} bits; if the generator gives "
+            "fewer bits, state its width."
+        )
+    return reader
+
+
+def _floats_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
+    if declared.range is not None:
+        raise InputError("a range describes integers, and the source holds floats; leave it out")
+    batches, sample = _sample(parser, _SHORT_SAMPLE)
+    rounding = choose_rounding(sample, declared.width)
+    reader = _TextReader(
+        parser, form, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
+    )
+    reader.notes.append(rounding.note)
+    return reader
+
+
+def _values(
+    parser: Parser, decode: Callable[[Batch], Words] = lambda batch: batch.values
+) -> Pieces:
+    return Pieces(lambda wanted: decode(batch) if (batch := parser.next(wanted)) else None)
+
+
+def _bits_reader(parser: Parser, declared: Declared) -> Reader:
+    """With a width, the bits make words, the first of each being its most significant."""
+    bits, width = _values(parser), declared.width or 1
+    dtype = container(width).newbyteorder(">")
+
+    def fetch(wanted: int) -> NDArray[np.uint8] | None:
+        taken = bits.take(wanted // dtype.itemsize * width)
+        count, spare = divmod(len(taken), width)
+        if spare:
+            reader.notes.append(f"The last {spare} bits do not fill a word, and were not tested.")
+        if width > 1:
+            padded = np.zeros((count, 8 * dtype.itemsize), np.uint8)
+            padded[:, -width:] = taken[: count * width].reshape(count, width)
+            taken = np.packbits(padded)
+        return taken if count else None
+
+    decoding = choose_decoding(np.empty(0, dtype), replace(declared, width=width), typed=True)
+    note = "Each is one bit." if width == 1 else f"{decoding.note} The first bit is the highest."
+    reader = StreamReader(Pieces(fetch), Storage(dtype, decoding, note))
+    return reader
+
+
+def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
+    if form.kind == "words":
+        data = _values(parser, lambda batch: batch.values.astype(np.uint8))
+        return StreamReader(data, Storage.raw(declared))
+    digits = _values(parser)
+
+    def fetch(wanted: int) -> NDArray[np.uint8] | None:
+        taken = digits.take(2 * wanted)
+        if len(taken) % 2:
+            reader.notes.append("The last hex digit does not fill a byte, and was not tested.")
+        pairs = np.require(taken[: len(taken) // 2 * 2].view("<u2"), requirements="A")
+        return (pairs << 4 | pairs >> 8).astype(np.uint8) if len(pairs) else None
+
+    reader = StreamReader(Pieces(fetch), Storage.raw(declared))
+    return reader

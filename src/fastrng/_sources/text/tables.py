@@ -1,0 +1,156 @@
+"""Finds the rows and columns in the first lines of a text."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
+_NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
+_HEX_LETTERS = re.compile(rb"[a-fA-F]+")
+_MISSING = re.compile(rb"(?i)[-+]?(na|nan|inf|infinity|null|none)|#(n/a|num!|value!|div/0!|ref!)")
+_DECIMAL_COMMA = re.compile(rb"0,\d+|\d,\d+[eE][-+]?\d+")
+_TYPICAL_ROWS = 60
+
+Row = list[bytes]
+
+
+def _split(line: bytes, delimiter: bytes) -> Row:
+    if b'"' not in line:
+        return line.split() if delimiter == b" " else [f.strip() for f in line.split(delimiter)]
+    if delimiter == b" ":
+        fields = re.findall(rb'"(?:[^"]|"")*+"|\S+', line)
+    else:
+        end = re.escape(delimiter)
+        fields = re.findall(rb'( *"(?:[^"]|"")*+" *|[^%b]*)%b' % (end, end), line + delimiter)
+    return [field.strip().removeprefix(b'"').removesuffix(b'"').strip() for field in fields]
+
+
+def used(row: Row) -> int:
+    """The fields up to the last that is not empty."""
+    return next((len(row) - back for back, field in enumerate(reversed(row)) if field), 0)
+
+
+def _delimiter(lines: Sequence[bytes], wants_columns: bool) -> bytes:
+    typical = [re.sub(rb'"[^"]*"', b"_", line.strip(b" \r")) for line in lines if line.strip()]
+    typical = [line for line in typical[-_TYPICAL_ROWS:] if re.search(rb"\d", line)] or typical
+    for delimiter in (b"\t", b";", b"|", b","):
+        if 2 * sum(delimiter in line for line in typical) > len(typical):
+            break
+    else:
+        return b" "
+    tokens = [token for line in typical for token in line.split() if b"," in token]
+    if delimiter == b"," and not wants_columns:
+        return b" " if share(_DECIMAL_COMMA, tokens) >= 0.9 else b","
+    return delimiter
+
+
+def share(pattern: re.Pattern[bytes], tokens: Sequence[bytes]) -> float:
+    return sum(bool(pattern.fullmatch(token)) for token in tokens) / max(1, len(tokens))
+
+
+@dataclass(frozen=True)
+class Table:
+    """Lines of numbers, from line `start` (counted from 0). A plain list is a table too."""
+
+    delimiter: bytes
+    start: int
+    rows: list[Row]
+    # The columns that hold numbers, and those that hold anything.
+    numeric: list[int]
+    filled: list[int]
+    # The rows above the numbers, with the number of each line.
+    preamble: dict[int, Row]
+    is_quoted: bool
+
+    @classmethod
+    def find(cls, lines: Sequence[bytes], *, wants_columns: bool) -> Self | None:
+        """None if the lines are not mostly numbers."""
+        delimiter = _delimiter(lines, wants_columns)
+        rows = {n: row for n, line in enumerate(lines) if any(row := _split(line, delimiter))}
+        typical = [row for row in list(rows.values())[-_TYPICAL_ROWS:] if _has_number(row)]
+        typical = typical[len(typical) // 2 :] if len(typical) < 10 else typical
+        columns = [
+            [cell for cell in column if cell]
+            for column in itertools.zip_longest(*typical, fillvalue=b"")
+        ]
+        filled = [n for n, cells in enumerate(columns) if 4 * len(cells) > len(typical)]
+        numeric = [n for n in filled if _holds_numbers(columns[n])]
+        if not numeric:
+            return None
+        shape = _Shape(numeric, filled, max(map(used, typical)), _is_hex(columns, numeric))
+        start = next((n for n, row in rows.items() if shape.fits(row, lines[n])), None)
+        if start is None:
+            return None
+        body = [row for n, row in rows.items() if n >= start]
+        if 2 * sum(map(_has_number, body)) < len(body) or (numeric != filled and len(rows) < 3):
+            return None
+        preamble = {n: row for n, row in rows.items() if n < start}
+        is_quoted = any(b'"' in line for line in lines[start:])
+        return cls(delimiter, start, body, numeric, filled, preamble, is_quoted)
+
+    def column(self, number: int) -> list[bytes]:
+        return [row[number] for row in self.rows if number < len(row)]
+
+    def counts_up(self, number: int) -> bool:
+        """Whether the column holds row numbers, offsets or times."""
+        cells = self.column(number)[:200]
+        if len(cells) >= 3 and cells in (_counting(0, len(cells)), _counting(1, len(cells))):
+            return True
+        values = as_floats(cells)
+        return len(set(values)) >= 12 and values == sorted(values)
+
+
+@dataclass(frozen=True)
+class _Shape:
+    numeric: list[int]
+    filled: list[int]
+    most: int
+    is_hex: bool
+
+    def fits(self, row: Row, line: bytes) -> bool:
+        """Whether the row is data. A damaged row counts, so that it is reported, not skipped."""
+        if self.numeric[0] >= len(row) or not row[self.filled[0]]:
+            return False
+        cell = row[self.numeric[0]]
+        if _MISSING.fullmatch(cell):
+            return True
+        if line.lstrip().startswith(b"#"):
+            return False
+        if self.numeric != self.filled:
+            return bool(_NUMBER.fullmatch(cell)) and self.filled[-1] < len(row) <= 2 * self.most
+        cells = [cell for cell in row if cell]
+        if self.is_hex and all(re.fullmatch(rb"(0[xX])?[0-9a-fA-F]+", cell) for cell in cells):
+            return True
+        if not re.match(rb"[-+.]?\d", cell):
+            return False
+        strays = re.findall(rb"[^0-9.,+eE-]", b"".join(cells).removeprefix(b"0b"))
+        is_date = re.match(rb"\d+[-.]\d+[-.]\d+", cell)
+        is_damaged = len(strays) <= 1 or any(map(_MISSING.fullmatch, cells))
+        return not is_date and (is_damaged or share(_NUMBER, cells) > 0.7)
+
+
+def _has_number(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    return any(map(_NUMBER.fullmatch, cells)) or share(_HEX_LETTERS, cells) == 1
+
+
+def _holds_numbers(cells: Sequence[bytes]) -> bool:
+    letters = [cell for cell in cells if _HEX_LETTERS.fullmatch(cell) and len(cell) < 8]
+    return share(_NUMBER, cells) + len(letters) / len(cells) > 0.5
+
+
+def _is_hex(columns: Sequence[Sequence[bytes]], numeric: Sequence[int]) -> bool:
+    return share(DECIMAL, [cell for n in numeric for cell in columns[n]]) < 0.9
+
+
+def _counting(start: int, count: int) -> list[bytes]:
+    return [b"%d" % number for number in range(start, start + count)]
+
+
+def as_floats(cells: Sequence[bytes]) -> list[float]:
+    """The cells that are numbers: decimal if most are, and otherwise hex."""
+    if share(DECIMAL, cells) >= 0.9:
+        return [float(cell.replace(b",", b".")) for cell in cells if DECIMAL.fullmatch(cell)]
+    return [int(cell, 16) for cell in cells if re.fullmatch(rb"(0[xX])?[0-9a-fA-F]{1,32}", cell)]
