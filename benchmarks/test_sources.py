@@ -1,0 +1,65 @@
+"""Reading text, beside the usual ways to read it in Python."""
+
+import numpy as np
+import pytest
+
+import fastrng
+from fastrng._sources.opening import open_source
+
+WORDS = np.random.default_rng(1).integers(0, 1 << 32, 1 << 15).tolist()
+SIZE = 1 << 25
+
+
+def lines(form, values=WORDS):
+    return "".join(form.format(value, row) + "\n" for row, value in enumerate(values, 1))
+
+
+def as_bits(path):
+    text = np.fromfile(path, np.uint8)
+    return text[text >= ord("0")] - ord("0")
+
+
+def as_hex(path):
+    return bytes.fromhex(path.read_text().replace("0x", ""))
+
+
+def loadtxt(dtype, **options):
+    return lambda path: np.loadtxt(path, dtype, **options)
+
+
+FLOATS = [word / 2**32 for word in WORDS]
+TEXTS = {
+    "bits_in_lines": (lines("{:032b}"), "numpy's mask", as_bits),
+    "bits_one_a_line": (
+        "\n".join(lines("{:032b}").replace("\n", "")) + "\n",
+        "numpy's mask",
+        as_bits,
+    ),
+    "hex_runs": (lines("{0:08x}{1:08x}" * 4), "bytes.fromhex", as_hex),
+    "hex_words": (lines("0x{:08X}"), "bytes.fromhex", as_hex),
+    "hex_spaced_bytes": (np.array(WORDS, "u4").tobytes().hex(" ") + "\n", "bytes.fromhex", as_hex),
+    "integers": (lines("{}"), "np.loadtxt", loadtxt(np.uint32)),
+    "floats_6_decimals": (lines("{:.6f}", FLOATS), "np.loadtxt", loadtxt(float)),
+    "floats_17_digits": (lines("{!r}", FLOATS), "np.loadtxt", loadtxt(float)),
+    "csv_column": (
+        lines('"{1}",{0:.15g}', FLOATS),
+        "np.loadtxt",
+        loadtxt(float, delimiter=",", usecols=1),
+    ),
+}
+
+
+def read_all(path):
+    with open_source(fastrng.read(path)) as reader:
+        while len(reader.read(1 << 18)):
+            pass
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_text(race, tmp_path, name):
+    text, peer_name, peer = TEXTS[name]
+    path = tmp_path / "numbers.txt"
+    size = path.write_text(text * (SIZE // len(text)))
+    race.against(peer_name, lambda: read_all(path), lambda: peer(path), rounds=2)
+    race.note(f"{size / race.benchmark.stats.stats.min / 1e6:.0f} MB/s")
+    path.unlink()
