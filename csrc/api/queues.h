@@ -2,29 +2,42 @@
 
 /* What became of the customers of one stage (a class of customers at a station). */
 typedef struct {
-    double arrived, blocked, balked, abandoned, served;
-    double waited, wait, sojourn; /* of those who left: how many waited, and their total times */
-    double exited, journey;       /* of those who then left the network */
-    double area;                  /* the integral of the number present */
+    int64_t arrived, blocked, balked, abandoned, served;
+    int64_t waited; /* this, and the total times below, are of those who left */
+    double wait, service;
+    int64_t exited; /* those who were served and then left the network */
+    double journey;
+    double area; /* the integral of the number present; 0 for a station's only stage */
 } fr_flow;
 
-/* The number of customers at one station, integrated up to `now`. */
+/* The number of customers at one station, during one batch. */
 typedef struct {
     double now, serving_area, waiting_area, busy_since, longest_busy;
-    int64_t busy_periods, inside;
+    int64_t busy_periods, inside, inside_at_start;
 } fr_occupancy;
 
-/* For one value of N: the time spent there, and how many arrivals found it. */
+/* For one value of N: the time spent there in this batch and in earlier ones, and how many
+ * arrivals found it. */
 typedef struct {
-    double time, seen;
+    double recent, time;
+    int64_t seen;
 } fr_state;
 
 /* One of FR_WAIT_BINS bins of a histogram of the positive waits. */
 typedef struct {
-    double count, sum;
+    int64_t count;
+    double sum;
 } fr_wait_bin;
 
 enum { FR_WAIT_BINS = 8192 };
+
+/* Ends at `now` a batch in which `arrived` came: fills in `totals`, and starts the next. */
+void fr_close_batch(fr_occupancy *occupancy, fr_state *states, size_t state_count, int64_t servers,
+                    double now, int64_t arrived, fr_occupancy *totals);
+
+/* Turns the gaps into dates of arrival, counted from `date`, and writes those of departure. */
+void fr_fifo_dates(double *gaps, const double *waits, const double *services, double *departures,
+                   size_t count, double date);
 
 /* Follows a single FIFO server through the next arrivals and departures, until either runs out or
  * the date passes `until`. `used` receives how many of each were taken. `states` must have room

@@ -17,16 +17,16 @@ FR_INLINE int32_t new_job(network *net) {
 }
 
 FR_INLINE void schedule_arrival(network *net, int32_t index) {
-    double gap = draw(net, net->stages[index].plan.gaps);
+    double gap = draw(net, net->stages[index].gaps);
     timers_start(&net->arrivals, &net->memory, net->now + gap, index);
 }
 
 /* The job is out of the network. One of a finite population will be back. */
-FR_INLINE void release(network *net, int32_t id) {
+FR_INLINE void release(network *net, int32_t id, bool plain) {
     job *who = &net->jobs[id];
     who->next = net->first_free_job;
     net->first_free_job = id;
-    if (net->stages[who->stage].plan.population)
+    if (!plain && net->stages[who->stage].plan.population)
         schedule_arrival(net, who->stage);
 }
 
@@ -46,11 +46,17 @@ FR_INLINE void record_start(network *net, const job *who) {
         net->visits[who->visit].start = net->now;
 }
 
-FR_INLINE void begin_service(network *net, station *at, int32_t id) {
+/* `timer` is that of the service just ended, or NONE. Handing it on saves a pass over the tree. */
+FR_INLINE void begin_service(network *net, station *at, int32_t id, int32_t timer, bool plain) {
     job *who = &net->jobs[id];
-    who->timer = timers_start(&net->services, &net->memory, net->now + who->remaining, id);
-    record_start(net, who);
-    if (at->plan.discipline == FR_PREEMPTIVE) {
+    if (timer == NONE)
+        timer = timers_take(&net->services, &net->memory);
+    who->timer = timer;
+    net->services.owners[timer] = id;
+    timers_move(&net->services, timer, net->now + who->remaining);
+    if (!plain)
+        record_start(net, who);
+    if (follows(at, FR_PREEMPTIVE, plain)) {
         line *in = &at->serving[level_of(net, id)];
         line_insert(in, net->jobs, id, in->last, NONE);
     }
@@ -67,7 +73,7 @@ static bool preempt(network *net, station *at, int64_t level) {
         timers_stop(&net->services, who->timer);
         who->timer = NONE;
         line_remove(&at->serving[lower], net->jobs, id);
-        join_waiting(net, at, id, true);
+        join_waiting(net, at, id, true, false);
         return true;
     }
     return false;
@@ -90,65 +96,66 @@ FR_INLINE bool balks(network *net, const station *at) {
     return draw_uniform(net) < table->values[inside] && net->arrived > net->initial;
 }
 
-FR_INLINE void enter(network *net, int32_t id, int32_t index) {
+FR_INLINE void enter(network *net, int32_t id, int32_t index, bool plain) {
     stage *of = &net->stages[index];
-    station *at = &net->stations[of->plan.station];
+    station *at = of->at;
     job *who = &net->jobs[id];
+    bool impatient = !plain && of->patiences, record = !plain && net->record;
     /* Even those turned away draw their times, so that entry i of a trace is customer i's. */
-    who->service = who->remaining = draw(net, of->plan.services);
-    double patience = of->plan.patiences == NONE ? INFINITY : draw(net, of->plan.patiences);
+    who->service = who->remaining = draw(net, of->services);
+    double patience = impatient ? draw(net, of->patiences) : INFINITY;
     who->stage = index;
     who->wait = 0;
-    if (net->record)
+    if (record)
         record_arrival(net, who);
 
-    int64_t found = at->occupancy.inside;
+    fr_occupancy *occupancy = &at->occupancy;
+    int64_t found = occupancy->inside;
     of->flow.arrived++;
     at->states[found].seen++;
     bool full = found >= at->plan.capacity;
-    if (full || balks(net, at)) {
+    if (full || (!plain && balks(net, at))) {
         *(full ? &of->flow.blocked : &of->flow.balked) += 1;
-        if (net->record)
+        if (record)
             net->visits[who->visit].outcome = full ? FR_BLOCKED : FR_BALKED;
-        release(net, id);
+        release(net, id, plain);
         return;
     }
     if (found + 1 == at->state_count) {
         GROW(&net->memory, at->states, at->state_count, 2 * at->state_count);
         at->state_count *= 2;
     }
-    station_elapse(at, net->now);
-    stage_elapse(of, net->now);
-    at->occupancy.busy_periods += !found;
-    at->occupancy.inside++;
-    of->inside++;
+    change_count(of, 1, net->now, plain);
+    if (!found) {
+        occupancy->busy_periods++;
+        occupancy->busy_since = net->now;
+    }
 
-    if (at->plan.discipline == FR_SHARING) {
+    if (follows(at, FR_SHARING, plain)) {
         who->wait = -at->delay;
         who->timer = timers_start(&at->finishes, &net->memory, at->work + who->service, id);
         record_start(net, who);
         reschedule_sharing(net, at);
     } else if (found < at->plan.servers ||
-               (at->plan.discipline == FR_PREEMPTIVE && preempt(net, at, of->plan.level))) {
-        begin_service(net, at, id);
+               (follows(at, FR_PREEMPTIVE, plain) && preempt(net, at, of->plan.level))) {
+        begin_service(net, at, id, NONE, plain);
     } else {
-        join_waiting(net, at, id, at->plan.discipline == FR_LIFO);
-        who->timer = of->plan.patiences == NONE
-                         ? NONE
-                         : timers_start(&net->patiences, &net->memory, net->now + patience, id);
+        join_waiting(net, at, id, follows(at, FR_LIFO, plain), plain);
+        who->timer =
+            impatient ? timers_start(&net->patiences, &net->memory, net->now + patience, id) : NONE;
     }
 }
 
-FR_INLINE void leave(network *net, station *at, stage *of, job *who, int32_t outcome) {
-    station_elapse(at, net->now);
-    stage_elapse(of, net->now);
-    at->occupancy.inside--;
-    of->inside--;
-    if (at->plan.discipline == FR_SHARING)
+FR_INLINE void leave(network *net, stage *of, job *who, int32_t outcome, bool plain) {
+    station *at = of->at;
+    fr_occupancy *occupancy = &at->occupancy;
+    change_count(of, -1, net->now, plain);
+    occupancy->longest_busy = FR_MAX(occupancy->longest_busy, net->now - occupancy->busy_since);
+    if (follows(at, FR_SHARING, plain))
         who->wait += at->delay;
     *(outcome == FR_SERVED ? &of->flow.served : &of->flow.abandoned) += 1;
     tally_leaver(&of->flow, at->bins, who->wait, outcome == FR_SERVED ? who->service : 0);
-    if (net->record) {
+    if (!plain && net->record) {
         fr_visit *visit = &net->visits[who->visit];
         visit->departure = net->now;
         visit->wait = who->wait;
@@ -166,58 +173,87 @@ FR_INLINE int32_t next_stage(network *net, const stage *of) {
     return turn < end ? (int32_t)turn->stage : NONE;
 }
 
-FR_INLINE void on_service_end(network *net) {
-    int32_t timer = timers_next(&net->services), id = net->services.owners[timer];
+/* Returns the stage that the customer goes on to, if any. */
+FR_INLINE int32_t end_service(network *net, int32_t timer, int32_t id, bool plain) {
     job *who = &net->jobs[id];
     stage *of = &net->stages[who->stage];
-    station *at = &net->stations[of->plan.station];
-    leave(net, at, of, who, FR_SERVED);
-    if (at->plan.discipline == FR_SHARING) {
+    station *at = of->at;
+    leave(net, of, who, FR_SERVED, plain);
+    if (follows(at, FR_PREEMPTIVE, plain))
+        line_remove(&at->serving[of->plan.level], net->jobs, id);
+    if (follows(at, FR_SHARING, plain)) {
         timers_stop(&at->finishes, who->timer);
         reschedule_sharing(net, at);
+    } else if (at->occupancy.inside >= at->plan.servers) {
+        int32_t next = next_in_turn(net, at, plain);
+        quit_waiting(net, at, next, plain);
+        if (!plain && net->jobs[next].timer != NONE)
+            timers_stop(&net->patiences, net->jobs[next].timer);
+        begin_service(net, at, next, timer, plain);
     } else {
         timers_stop(&net->services, timer);
-        if (at->plan.discipline == FR_PREEMPTIVE)
-            line_remove(&at->serving[of->plan.level], net->jobs, id);
-        if (at->occupancy.inside >= at->plan.servers) {
-            int32_t next = next_in_turn(net, at);
-            quit_waiting(net, at, next);
-            if (net->jobs[next].timer != NONE)
-                timers_stop(&net->patiences, net->jobs[next].timer);
-            begin_service(net, at, next);
-        }
     }
-    int32_t index = next_stage(net, of);
+    return next_stage(net, of);
+}
+
+FR_INLINE void on_service_end(network *net, bool plain) {
+    int32_t timer = timers_next(&net->services), id = net->services.owners[timer];
+    int32_t index = end_service(net, timer, id, plain);
     if (index != NONE) {
-        enter(net, id, index);
+        enter(net, id, index, plain);
         return;
     }
-    of->flow.exited++;
-    of->flow.journey += net->now - who->born;
-    release(net, id);
+    fr_flow *flow = &net->stages[net->jobs[id].stage].flow;
+    flow->exited++;
+    flow->journey += net->now - net->jobs[id].born;
+    release(net, id, plain);
 }
 
 static void on_patience_end(network *net) {
     int32_t timer = timers_next(&net->patiences), id = net->patiences.owners[timer];
     stage *of = &net->stages[net->jobs[id].stage];
-    station *at = &net->stations[of->plan.station];
     timers_stop(&net->patiences, timer);
-    quit_waiting(net, at, id);
-    leave(net, at, of, &net->jobs[id], FR_ABANDONED);
-    release(net, id);
+    quit_waiting(net, of->at, id, false);
+    leave(net, of, &net->jobs[id], FR_ABANDONED, false);
+    release(net, id, false);
 }
 
-FR_INLINE void on_arrival(network *net) {
+FR_INLINE void on_arrival(network *net, bool plain) {
     int32_t timer = timers_next(&net->arrivals), index = net->arrivals.owners[timer];
-    const fr_stage_plan *plan = &net->stages[index].plan;
-    if (plan->population)
+    const stage *of = &net->stages[index];
+    if (!plain && of->plan.population)
         timers_stop(&net->arrivals, timer);
     else
-        timers_move(&net->arrivals, timer, net->now + draw(net, plan->gaps));
+        timers_move(&net->arrivals, timer, net->now + draw(net, of->gaps));
     int32_t id = new_job(net);
     net->jobs[id].born = net->now;
     net->jobs[id].customer = net->arrived++;
-    enter(net, id, index);
+    enter(net, id, index, plain);
+}
+
+FR_INLINE int64_t loop(network *net, double until, int64_t arrivals, bool drain, bool plain) {
+    for (int events = 0; events < EVENTS_PER_CALL && !net->hungry; events++) {
+        bool closed = net->arrived >= arrivals;
+        if (closed && !drain)
+            return FR_REACHED;
+        double arrival = closed ? INFINITY : timers_next_date(&net->arrivals);
+        double service = timers_next_date(&net->services);
+        double other = plain ? arrival : FR_MIN(arrival, timers_next_date(&net->patiences));
+        /* Branching first lets the processor run ahead, without waiting for the earlier date. */
+        if (service <= other && service <= until) {
+            net->now = service;
+            on_service_end(net, plain);
+        } else if (other <= until) {
+            net->now = other;
+            if (!plain && timers_next_date(&net->patiences) <= arrival)
+                on_patience_end(net);
+            else
+                on_arrival(net, plain);
+        } else {
+            return FR_MIN(service, other) == INFINITY ? FR_IDLE : FR_REACHED;
+        }
+    }
+    return FR_PAUSED;
 }
 
 static int64_t hungry_stream(network *net) {
@@ -244,26 +280,8 @@ __attribute__((noinline)) static int64_t run(network *net, double until, int64_t
         for (; net->stages[i].unstarted && !net->hungry; net->stages[i].unstarted--)
             schedule_arrival(net, (int32_t)i);
 
-    for (int events = 0; events < EVENTS_PER_CALL && !net->hungry; events++) {
-        bool closed = net->arrived >= arrivals;
-        if (closed && !drain)
-            return FR_REACHED;
-        double arrival = closed ? INFINITY : timers_next_date(&net->arrivals);
-        double service = timers_next_date(&net->services);
-        double patience = timers_next_date(&net->patiences);
-        double date = FR_MIN(FR_MIN(arrival, patience), service);
-        if (date > until)
-            return date == INFINITY ? FR_IDLE : FR_REACHED;
-        net->now = date;
-        if (service <= date)
-            on_service_end(net);
-        else if (patience <= date)
-            on_patience_end(net);
-        else
-            on_arrival(net);
-    }
-    hungry = hungry_stream(net);
-    return hungry == NONE ? FR_PAUSED : hungry;
+    return net->plain ? loop(net, until, arrivals, drain, true)
+                      : loop(net, until, arrivals, drain, false);
 }
 
 int64_t fr_network_run(uintptr_t handle, double until, int64_t arrivals, bool drain) {

@@ -11,10 +11,26 @@ static void open_station(network *net, station *at, fr_station_plan plan, fr_wai
     GROW(memory, at->serving, 0, plan.levels);
     for (int64_t level = 0; level < plan.levels; level++)
         at->waiting[level] = at->serving[level] = (line){NONE, NONE};
+    net->plain &= plan.discipline == FR_FIFO && plan.balking == NONE;
     if (plan.discipline == FR_SHARING) {
         timers_grow(&at->finishes, memory);
         at->timer = timers_start(&net->services, memory, INFINITY, NONE);
     }
+}
+
+static stream *stream_or_null(network *net, int64_t index) {
+    return index == NONE ? NULL : &net->streams[index];
+}
+
+static void open_stage(network *net, stage *of, fr_stage_plan plan) {
+    of->plan = plan;
+    of->at = &net->stations[plan.station];
+    of->at->stage_count++;
+    of->gaps = stream_or_null(net, plan.gaps);
+    of->services = stream_or_null(net, plan.services);
+    of->patiences = stream_or_null(net, plan.patiences);
+    of->unstarted = of->gaps ? FR_MAX(plan.population, 1) : 0;
+    net->plain &= !of->patiences && !plan.population;
 }
 
 uintptr_t fr_network_new(const fr_station_plan *stations, size_t station_count,
@@ -32,6 +48,7 @@ uintptr_t fr_network_new(const fr_station_plan *stations, size_t station_count,
     memory->room = room;
     net->initial = initial;
     net->record = record;
+    net->plain = !record;
     net->hungry = true;
     timers_grow(&net->arrivals, memory);
     timers_grow(&net->services, memory);
@@ -41,16 +58,14 @@ uintptr_t fr_network_new(const fr_station_plan *stations, size_t station_count,
     GROW(memory, net->turns, 0, turn_count);
     for (size_t i = 0; i < turn_count; i++)
         net->turns[i] = turns[i];
-    GROW(memory, net->stages, 0, stage_count);
-    net->stage_count = stage_count;
-    for (size_t i = 0; i < stage_count; i++) {
-        net->stages[i].plan = stages[i];
-        net->stages[i].unstarted = stages[i].gaps == NONE ? 0 : FR_MAX(stages[i].population, 1);
-    }
     GROW(memory, net->stations, 0, station_count);
     net->station_count = station_count;
     for (size_t i = 0; i < station_count; i++)
         open_station(net, &net->stations[i], stations[i], bins + i * FR_WAIT_BINS);
+    GROW(memory, net->stages, 0, stage_count);
+    net->stage_count = stage_count;
+    for (size_t i = 0; i < stage_count; i++)
+        open_stage(net, &net->stages[i], stages[i]);
     return (uintptr_t)net;
 }
 
@@ -107,27 +122,28 @@ void fr_network_collect(uintptr_t handle, double now, fr_flow *flows, fr_occupan
     network *net = (network *)handle;
     net->now = now;
     for (size_t i = 0; i < net->stage_count; i++) {
-        stage_elapse(&net->stages[i], now);
-        flows[i] = net->stages[i].flow;
-        net->stages[i].flow = (fr_flow){0};
+        stage *of = &net->stages[i];
+        change_count(of, 0, now, false);
+        of->at->arrived += of->flow.arrived;
+        flows[i] = of->flow;
+        of->flow = (fr_flow){0};
     }
     for (size_t i = 0; i < net->station_count; i++) {
-        fr_occupancy *occupancy = &net->stations[i].occupancy;
-        station_elapse(&net->stations[i], now);
-        occupancies[i] = *occupancy;
-        occupancy->serving_area = occupancy->waiting_area = occupancy->longest_busy = 0;
-        occupancy->busy_periods = 0;
+        station *at = &net->stations[i];
+        fr_close_batch(&at->occupancy, at->states, (size_t)at->state_count, at->plan.servers, now,
+                       at->arrived, &occupancies[i]);
+        at->arrived = 0;
     }
 }
 
 size_t fr_network_states(uintptr_t handle, size_t index, fr_state *out) {
     station *at = &((network *)handle)->stations[index];
-    size_t count = (size_t)at->state_count;
+    size_t length = (size_t)at->state_count;
     if (out) {
-        memcpy(out, at->states, count * sizeof *out);
-        memset(at->states, 0, count * sizeof *out);
+        memcpy(out, at->states, length * sizeof *out);
+        memset(at->states, 0, length * sizeof *out);
     }
-    return count;
+    return length;
 }
 
 size_t fr_network_visits(uintptr_t handle, fr_visit *out) {

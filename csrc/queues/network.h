@@ -32,8 +32,9 @@ typedef struct {
     fr_state *states;
     int64_t state_count;
     fr_wait_bin *bins;
-    line *waiting, *serving; /* one for each level; `serving` only under pre-emption */
-    int32_t *crowd;          /* those who wait, when the order is random */
+    int64_t stage_count, arrived; /* `arrived` is worked out when a batch ends */
+    line *waiting, *serving;      /* one for each level; `serving` only under pre-emption */
+    int32_t *crowd;               /* those who wait, when the order is random */
     int32_t crowd_count, crowd_size;
     /* Under processor sharing, everyone present gains `work` and loses `delay` alike. */
     double work, delay;
@@ -43,6 +44,8 @@ typedef struct {
 
 typedef struct {
     fr_stage_plan plan;
+    station *at;
+    stream *gaps, *services, *patiences;
     fr_flow flow;
     double now;
     int64_t inside, unstarted; /* `unstarted` sources have yet to draw their first gap */
@@ -52,6 +55,7 @@ typedef struct {
     double now;
     int64_t arrived, initial;
     bool hungry, record;
+    bool plain; /* FIFO everywhere, and no balking, patience, finite population or record */
     timers arrivals, services, patiences;
     station *stations;
     stage *stages;
@@ -65,21 +69,32 @@ typedef struct {
     arena memory;
 } network;
 
-/* Brings a station's statistics, and its shared work, up to the present. */
-FR_INLINE void station_elapse(station *at, double now) {
-    if (at->plan.discipline == FR_SHARING) {
-        double span = now - at->occupancy.now, inside = (double)at->occupancy.inside;
-        double share = FR_MIN(1, (double)at->plan.servers / FR_MAX(inside, 1));
-        /* Starting afresh when empty keeps both small, and so precise. */
-        at->work = inside ? at->work + span * share : 0;
-        at->delay = inside ? at->delay + span * (1 - share) : 0;
-    }
-    elapse(&at->occupancy, at->states, at->plan.servers, now);
+/* The loop is compiled twice. With `plain` a constant, one copy loses every test of an option. */
+FR_INLINE bool follows(const station *at, int64_t discipline, bool plain) {
+    return !plain && at->plan.discipline == discipline;
 }
 
-FR_INLINE void stage_elapse(stage *of, double now) {
-    of->flow.area += (double)of->inside * (now - of->now);
-    of->now = now;
+/* Call before `elapse`. */
+static inline void share_work(station *at, double now) {
+    double span = now - at->occupancy.now, inside = (double)at->occupancy.inside;
+    double share = FR_MIN(1, (double)at->plan.servers / FR_MAX(inside, 1));
+    /* Starting afresh when empty keeps both small, and so precise. */
+    at->work = inside ? at->work + span * share : 0;
+    at->delay = inside ? at->delay + span * (1 - share) : 0;
+}
+
+/* Brings the statistics up to `now`, and then changes the number inside. */
+FR_INLINE void change_count(stage *of, int change, double now, bool plain) {
+    station *at = of->at;
+    if (follows(at, FR_SHARING, plain))
+        share_work(at, now);
+    elapse(&at->occupancy, at->states, now);
+    at->occupancy.inside += change;
+    if (at->stage_count > 1) {
+        of->flow.area += (double)of->inside * (now - of->now);
+        of->now = now;
+        of->inside += change;
+    }
 }
 
 #endif

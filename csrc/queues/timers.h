@@ -57,11 +57,17 @@ static inline void timers_grow(timers *set, arena *memory) {
     set->size = (int32_t)size;
 }
 
-FR_INLINE int32_t timers_start(timers *set, arena *memory, double date, int32_t owner) {
+/* A free timer, still to be given an owner and a date. */
+FR_INLINE int32_t timers_take(timers *set, arena *memory) {
     if (set->first_free == set->size)
         timers_grow(set, memory);
     int32_t timer = set->first_free;
     set->first_free = set->owners[timer];
+    return timer;
+}
+
+FR_INLINE int32_t timers_start(timers *set, arena *memory, double date, int32_t owner) {
+    int32_t timer = timers_take(set, memory);
     set->owners[timer] = owner;
     timers_move(set, timer, date);
     return timer;

@@ -9,6 +9,7 @@ import numpy as np
 from fastrng._checks import positive
 from fastrng._errors import InputError, InputTypeError
 from fastrng.markov._arrays import Floats, non_negative, numbers
+from fastrng.markov._draws import exponentials, uniforms
 from fastrng.markov._memory import MOST_EVENTS, check_room
 from fastrng.sampling._driver import as_numpy
 
@@ -67,7 +68,7 @@ def _steady_dates(rate: float, duration: float, rng: np.random.Generator) -> Ite
     size = min(int(1.1 * rate * duration) + 16, _BLOCK)
     count = 0.0  # the date, in units of the mean gap
     while count < rate * duration:
-        counts = count + np.cumsum(rng.standard_exponential(size))
+        counts = count + np.cumsum(exponentials(rng, size))
         if counts[-1] == count:
             raise InputError("the generator gives only gaps of 0, so time stands still")
         count = counts[-1]
@@ -87,7 +88,7 @@ def thinned_dates(
                 f"the rate is {rates[top]:g} at time {dates[top]:g}, above the peak of {peak:g}; "
                 "give a peak= that the rate never exceeds"
             )
-        yield dates[rng.random(len(dates)) * peak < rates]
+        yield dates[uniforms(rng, len(dates)) * peak < rates]
 
 
 def poisson_process(

@@ -43,12 +43,12 @@ class Totals:
     def flow_ratios(self, stages: Sequence[int]) -> Ratios:
         arrived, served = self.flow("arrived", stages), self.flow("served", stages)
         abandoned = self.flow("abandoned", stages)
-        left = served + abandoned
+        left, wait = served + abandoned, self.flow("wait", stages)
         return {
             "L": (self.flow("area", stages), self.time),
-            "Lq": (self.flow("wait", stages), self.time),
-            "W": (self.flow("sojourn", stages), left),
-            "Wq": (self.flow("wait", stages), left),
+            "Lq": (wait, self.time),
+            "W": (wait + self.flow("service", stages), left),
+            "Wq": (wait, left),
             "throughput": (served, self.time),
             "wait_probability": (self.flow("waited", stages), left),
             "blocking": (self.flow("blocked", stages), arrived),

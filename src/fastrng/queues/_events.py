@@ -8,6 +8,7 @@ import numpy as np
 
 from fastrng._native import lib
 from fastrng.markov._arrays import Floats
+from fastrng.markov._draws import uniforms
 from fastrng.markov._memory import room
 from fastrng.queues._feed import Feed, StageFeeds, next_block_size
 from fastrng.queues._model import DISCIPLINES, Balking, Model, balking_chances
@@ -30,7 +31,7 @@ def _uniforms(rng: np.random.Generator) -> Stream:
         nonlocal drawn
         size = next_block_size(drawn)
         drawn += size
-        return rng.random(size)
+        return uniforms(rng, size)
 
     return next_block
 

@@ -102,10 +102,14 @@ def measure(
                 f"the run ended at time {engine.now:g}, within its warmup of {extent.warmup:g}; "
                 "warmup is a time, not a number of customers"
             )
-        levels = _stacked(occupancies)
+        levels, totals = _stacked(occupancies), _stacked(flows)
+        for station in stations:
+            if len(alone := model.stages_at(station)) == 1:
+                level = levels[:, station]
+                totals["area"][:, alone[0]] = level["serving_area"] + level["waiting_area"]
         measurement = Measurement(
             ends=levels["now"][:, 0],
-            flows=_stacked(flows),
+            flows=totals,
             occupancies=levels,
             states=[_trimmed(engine.take_states(station)) for station in stations],
             wait_bins=[bins[bins["count"] > 0] for bins in engine.bins],
@@ -117,7 +121,7 @@ def measure(
 
 def _stacked(rows: list[Table]) -> Table:
     # np.stack is slow on structured arrays, since it compares every pair of dtypes.
-    joined = b"".join(row.tobytes() for row in rows)
+    joined = bytearray().join(row.tobytes() for row in rows)
     return np.frombuffer(joined, rows[0].dtype).reshape(len(rows), -1)
 
 

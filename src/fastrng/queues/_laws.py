@@ -13,6 +13,7 @@ import numpy as np
 from fastrng._checks import finite, whole
 from fastrng._errors import InputError, InputTypeError
 from fastrng.markov._arrays import Floats, non_negative, refuse
+from fastrng.markov._draws import exponentials
 from fastrng.markov._poisson import TimeVarying, thinned_dates
 
 # Sums and squares of times within these bounds stay finite.
@@ -127,12 +128,9 @@ def _constant(value: float, rng: np.random.Generator, duration: float) -> Sample
 
 
 def _gamma(phases: int, scale: float, rng: np.random.Generator, duration: float) -> Sampler:
-    def sample(count: int) -> Floats:
-        times = rng.standard_gamma(phases, count) if phases > 1 else rng.standard_exponential(count)
-        times *= scale
-        return times
-
-    return sample
+    if phases == 1:
+        return lambda count: exponentials(rng, count, scale)
+    return lambda count: rng.gamma(phases, scale, count)
 
 
 def _in_turn(pieces: Iterator[Floats], filler: float) -> Sampler:

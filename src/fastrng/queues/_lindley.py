@@ -24,7 +24,7 @@ from fastrng.queues._tallies import (
 )
 
 _NEVER = np.array([math.inf])
-_BYTES_PER_CUSTOMER_INSIDE = 100
+_BYTES_PER_CUSTOMER_INSIDE = 150
 
 
 def suits_lindley(model: Model) -> bool:
@@ -86,10 +86,8 @@ class LindleyEngine:
         gaps = self._feeds.gaps.next_block(self._last_arrival)
         services = self._feeds.services.next_block(self._last_arrival)
         waits = lindley_waits(gaps, services, self._backlog)
-        gaps[0] += self._last_arrival
-        arrivals = np.cumsum(gaps, out=gaps)
-        departures = arrivals + waits
-        departures += services
+        arrivals, departures = gaps, np.empty_like(gaps)
+        lib.fr_fifo_dates(arrivals, waits, services, departures, len(gaps), self._last_arrival)
         self._last_arrival, self._backlog = arrivals[-1], waits[-1] + services[-1]
         block = _Block(arrivals, departures, waits, services)
         self._coming = arrivals
@@ -136,18 +134,11 @@ class LindleyEngine:
                 return bool(coming[came] == math.inf and self.arrived == self._departed)
 
     def collect(self, now: float) -> tuple[Table, Table]:
-        occupancy, inside = self._occupancy, self.arrived - self._departed
-        last, serving, waiting, since, longest, periods, _ = occupancy[0].item()
-        span = now - last
-        self._states["time"][inside] += span
-        serving += min(inside, 1) * span
-        waiting += max(inside - 1, 0) * span
-        since = since if inside else now
-        occupancy[0] = (now, serving, waiting, since, max(longest, now - since), periods, inside)
         flow, self._flow = self._flow, np.zeros(1, FLOW)
-        flow["area"] = serving + waiting
-        self._occupancy = np.array([(now, 0, 0, since, 0, 0, inside)], OCCUPANCY)
-        return flow, occupancy
+        flow["exited"], flow["journey"] = flow["served"], flow["wait"] + flow["service"]
+        totals, states = np.empty(1, OCCUPANCY), self._states
+        lib.fr_close_batch(self._occupancy, states, len(states), 1, now, flow["arrived"][0], totals)
+        return flow, totals
 
     def take_states(self, station: int) -> Table:
         states, self._states = self._states, np.zeros(len(self._states), STATE)

@@ -144,7 +144,7 @@ def _cautions(totals: Totals, stages: Sequence[int], steady: bool, left: float) 
             "or use replications."
         )
     last = max(m.ends[-1] for m in totals.measurements)
-    sojourn = totals.flow("sojourn", stages).sum() / left
+    sojourn = (totals.flow("wait", stages) + totals.flow("service", stages)).sum() / left
     if 0 < sojourn < 1e4 * math.ulp(last):
         notes.append(
             f"Dates near {last:.3g} are rounded to {math.ulp(last):.1g}, which is coarse beside a "

@@ -12,29 +12,26 @@ from fastrng.markov._arrays import Floats
 Table = NDArray[Any]
 
 
-def _doubles(names: str) -> list[tuple[str, str]]:
-    return [(name, "f8") for name in names.split()]
+def _fields(kind: str, names: str) -> list[tuple[str, str]]:
+    return [(name, kind) for name in names.split()]
 
 
 FLOW = np.dtype(
-    _doubles("arrived blocked balked abandoned served waited wait sojourn exited journey area")
+    _fields("i8", "arrived blocked balked abandoned served waited")
+    + _fields("f8", "wait service")
+    + _fields("i8", "exited")
+    + _fields("f8", "journey area")
 )
 OCCUPANCY = np.dtype(
-    [
-        *_doubles("now serving_area waiting_area busy_since longest_busy"),
-        ("busy_periods", "i8"),
-        ("inside", "i8"),
-    ]
+    _fields("f8", "now serving_area waiting_area busy_since longest_busy")
+    + _fields("i8", "busy_periods inside inside_at_start")
 )
-STATE = np.dtype(_doubles("time seen"))
-WAIT_BIN = np.dtype(_doubles("count sum"))
+STATE = np.dtype(_fields("f8", "recent time") + _fields("i8", "seen"))
+WAIT_BIN = np.dtype(_fields("i8", "count") + _fields("f8", "sum"))
 VISIT = np.dtype(
-    [
-        *_doubles("arrival start departure wait service"),
-        ("customer", "i8"),
-        ("stage", "i4"),
-        ("outcome", "i4"),
-    ]
+    _fields("f8", "arrival start departure wait service")
+    + _fields("i8", "customer")
+    + _fields("i4", "stage outcome")
 )
 OUTCOMES = ("inside", "served", "blocked", "balked", "abandoned")
 
