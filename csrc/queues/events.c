@@ -22,11 +22,11 @@ FR_INLINE void schedule_arrival(network *net, int32_t index) {
 }
 
 /* The job is out of the network. One of a finite population will be back. */
-FR_INLINE void release(network *net, int32_t id, bool plain) {
+FR_INLINE void release(network *net, int32_t id, shape_t shape) {
     job *who = &net->jobs[id];
     who->next = net->first_free_job;
     net->first_free_job = id;
-    if (!plain && net->stages[who->stage].plan.population)
+    if (shape == GENERAL && net->stages[who->stage].plan.population)
         schedule_arrival(net, who->stage);
 }
 
@@ -47,16 +47,16 @@ FR_INLINE void record_start(network *net, const job *who) {
 }
 
 /* `timer` is that of the service just ended, or NONE. Handing it on saves a pass over the tree. */
-FR_INLINE void begin_service(network *net, station *at, int32_t id, int32_t timer, bool plain) {
+FR_INLINE void begin_service(network *net, station *at, int32_t id, int32_t timer, shape_t shape) {
     job *who = &net->jobs[id];
     if (timer == NONE)
         timer = timers_take(&net->services, &net->memory);
     who->timer = timer;
     net->services.owners[timer] = id;
     timers_move(&net->services, timer, net->now + who->remaining);
-    if (!plain)
+    if (shape == GENERAL)
         record_start(net, who);
-    if (follows(at, FR_PREEMPTIVE, plain)) {
+    if (follows(at, FR_PREEMPTIVE, shape)) {
         line *in = &at->serving[level_of(net, id)];
         line_insert(in, net->jobs, id, in->last, NONE);
     }
@@ -73,7 +73,7 @@ static bool preempt(network *net, station *at, int64_t level) {
         timers_stop(&net->services, who->timer);
         who->timer = NONE;
         line_remove(&at->serving[lower], net->jobs, id);
-        join_waiting(net, at, id, true, false);
+        join_waiting(net, at, id, true, GENERAL);
         return true;
     }
     return false;
@@ -96,11 +96,11 @@ FR_INLINE bool balks(network *net, const station *at) {
     return draw_uniform(net) < table->values[inside] && net->arrived > net->initial;
 }
 
-FR_INLINE void enter(network *net, int32_t id, int32_t index, bool plain) {
-    stage *of = &net->stages[index];
-    station *at = of->at;
+FR_INLINE void enter(network *net, int32_t id, int32_t index, shape_t shape) {
+    stage *of = stage_at(net, index, shape);
+    station *at = station_of(net, of, shape);
     job *who = &net->jobs[id];
-    bool impatient = !plain && of->patiences, record = !plain && net->record;
+    bool impatient = shape == GENERAL && of->patiences, record = shape == GENERAL && net->record;
     /* Even those turned away draw their times, so that entry i of a trace is customer i's. */
     who->service = who->remaining = draw(net, of->services);
     double patience = impatient ? draw(net, of->patiences) : INFINITY;
@@ -114,48 +114,48 @@ FR_INLINE void enter(network *net, int32_t id, int32_t index, bool plain) {
     of->flow.arrived++;
     at->states[found].seen++;
     bool full = found >= at->plan.capacity;
-    if (full || (!plain && balks(net, at))) {
+    if (full || (shape == GENERAL && balks(net, at))) {
         *(full ? &of->flow.blocked : &of->flow.balked) += 1;
         if (record)
             net->visits[who->visit].outcome = full ? FR_BLOCKED : FR_BALKED;
-        release(net, id, plain);
+        release(net, id, shape);
         return;
     }
     if (found + 1 == at->state_count) {
         GROW(&net->memory, at->states, at->state_count, 2 * at->state_count);
         at->state_count *= 2;
     }
-    change_count(of, 1, net->now, plain);
+    change_count(at, of, 1, net->now, shape);
     if (!found) {
         occupancy->busy_periods++;
         occupancy->busy_since = net->now;
     }
 
-    if (follows(at, FR_SHARING, plain)) {
+    if (follows(at, FR_SHARING, shape)) {
         who->wait = -at->delay;
         who->timer = timers_start(&at->finishes, &net->memory, at->work + who->service, id);
         record_start(net, who);
         reschedule_sharing(net, at);
     } else if (found < at->plan.servers ||
-               (follows(at, FR_PREEMPTIVE, plain) && preempt(net, at, of->plan.level))) {
-        begin_service(net, at, id, NONE, plain);
+               (follows(at, FR_PREEMPTIVE, shape) && preempt(net, at, of->plan.level))) {
+        begin_service(net, at, id, NONE, shape);
     } else {
-        join_waiting(net, at, id, follows(at, FR_LIFO, plain), plain);
+        join_waiting(net, at, id, follows(at, FR_LIFO, shape), shape);
         who->timer =
             impatient ? timers_start(&net->patiences, &net->memory, net->now + patience, id) : NONE;
     }
 }
 
-FR_INLINE void leave(network *net, stage *of, job *who, int32_t outcome, bool plain) {
-    station *at = of->at;
+FR_INLINE void leave(network *net, stage *of, job *who, int32_t outcome, shape_t shape) {
+    station *at = station_of(net, of, shape);
     fr_occupancy *occupancy = &at->occupancy;
-    change_count(of, -1, net->now, plain);
+    change_count(at, of, -1, net->now, shape);
     occupancy->longest_busy = FR_MAX(occupancy->longest_busy, net->now - occupancy->busy_since);
-    if (follows(at, FR_SHARING, plain))
+    if (follows(at, FR_SHARING, shape))
         who->wait += at->delay;
     *(outcome == FR_SERVED ? &of->flow.served : &of->flow.abandoned) += 1;
     tally_leaver(&of->flow, at->bins, who->wait, outcome == FR_SERVED ? who->service : 0);
-    if (!plain && net->record) {
+    if (shape == GENERAL && net->record) {
         fr_visit *visit = &net->visits[who->visit];
         visit->departure = net->now;
         visit->wait = who->wait;
@@ -174,81 +174,82 @@ FR_INLINE int32_t next_stage(network *net, const stage *of) {
 }
 
 /* Returns the stage that the customer goes on to, if any. */
-FR_INLINE int32_t end_service(network *net, int32_t timer, int32_t id, bool plain) {
+FR_INLINE int32_t end_service(network *net, int32_t timer, int32_t id, shape_t shape) {
     job *who = &net->jobs[id];
-    stage *of = &net->stages[who->stage];
-    station *at = of->at;
-    leave(net, of, who, FR_SERVED, plain);
-    if (follows(at, FR_PREEMPTIVE, plain))
+    stage *of = stage_at(net, who->stage, shape);
+    station *at = station_of(net, of, shape);
+    leave(net, of, who, FR_SERVED, shape);
+    if (follows(at, FR_PREEMPTIVE, shape))
         line_remove(&at->serving[of->plan.level], net->jobs, id);
-    if (follows(at, FR_SHARING, plain)) {
+    if (follows(at, FR_SHARING, shape)) {
         timers_stop(&at->finishes, who->timer);
         reschedule_sharing(net, at);
     } else if (at->occupancy.inside >= at->plan.servers) {
-        int32_t next = next_in_turn(net, at, plain);
-        quit_waiting(net, at, next, plain);
-        if (!plain && net->jobs[next].timer != NONE)
+        int32_t next = next_in_turn(net, at, shape);
+        quit_waiting(net, at, next, shape);
+        if (shape == GENERAL && net->jobs[next].timer != NONE)
             timers_stop(&net->patiences, net->jobs[next].timer);
-        begin_service(net, at, next, timer, plain);
+        begin_service(net, at, next, timer, shape);
     } else {
         timers_stop(&net->services, timer);
     }
-    return next_stage(net, of);
+    return shape == LONE ? NONE : next_stage(net, of);
 }
 
-FR_INLINE void on_service_end(network *net, bool plain) {
+FR_INLINE void on_service_end(network *net, shape_t shape) {
     int32_t timer = timers_next(&net->services), id = net->services.owners[timer];
-    int32_t index = end_service(net, timer, id, plain);
+    int32_t index = end_service(net, timer, id, shape);
     if (index != NONE) {
-        enter(net, id, index, plain);
+        enter(net, id, index, shape);
         return;
     }
-    fr_flow *flow = &net->stages[net->jobs[id].stage].flow;
+    fr_flow *flow = &stage_at(net, net->jobs[id].stage, shape)->flow;
     flow->exited++;
     flow->journey += net->now - net->jobs[id].born;
-    release(net, id, plain);
+    release(net, id, shape);
 }
 
 static void on_patience_end(network *net) {
     int32_t timer = timers_next(&net->patiences), id = net->patiences.owners[timer];
     stage *of = &net->stages[net->jobs[id].stage];
     timers_stop(&net->patiences, timer);
-    quit_waiting(net, of->at, id, false);
-    leave(net, of, &net->jobs[id], FR_ABANDONED, false);
-    release(net, id, false);
+    quit_waiting(net, of->at, id, GENERAL);
+    leave(net, of, &net->jobs[id], FR_ABANDONED, GENERAL);
+    release(net, id, GENERAL);
 }
 
-FR_INLINE void on_arrival(network *net, bool plain) {
+FR_INLINE void on_arrival(network *net, shape_t shape) {
     int32_t timer = timers_next(&net->arrivals), index = net->arrivals.owners[timer];
-    const stage *of = &net->stages[index];
-    if (!plain && of->plan.population)
+    const stage *of = stage_at(net, index, shape);
+    if (shape == GENERAL && of->plan.population)
         timers_stop(&net->arrivals, timer);
     else
         timers_move(&net->arrivals, timer, net->now + draw(net, of->gaps));
     int32_t id = new_job(net);
     net->jobs[id].born = net->now;
     net->jobs[id].customer = net->arrived++;
-    enter(net, id, index, plain);
+    enter(net, id, index, shape);
 }
 
-FR_INLINE int64_t loop(network *net, double until, int64_t arrivals, bool drain, bool plain) {
+FR_INLINE int64_t loop(network *net, double until, int64_t arrivals, bool drain, shape_t shape) {
     for (int events = 0; events < EVENTS_PER_CALL && !net->hungry; events++) {
         bool closed = net->arrived >= arrivals;
         if (closed && !drain)
             return FR_REACHED;
         double arrival = closed ? INFINITY : timers_next_date(&net->arrivals);
         double service = timers_next_date(&net->services);
-        double other = plain ? arrival : FR_MIN(arrival, timers_next_date(&net->patiences));
+        double other =
+            shape != GENERAL ? arrival : FR_MIN(arrival, timers_next_date(&net->patiences));
         /* Branching first lets the processor run ahead, without waiting for the earlier date. */
         if (service <= other && service <= until) {
             net->now = service;
-            on_service_end(net, plain);
+            on_service_end(net, shape);
         } else if (other <= until) {
             net->now = other;
-            if (!plain && timers_next_date(&net->patiences) <= arrival)
+            if (shape == GENERAL && timers_next_date(&net->patiences) <= arrival)
                 on_patience_end(net);
             else
-                on_arrival(net, plain);
+                on_arrival(net, shape);
         } else {
             return FR_MIN(service, other) == INFINITY ? FR_IDLE : FR_REACHED;
         }
@@ -280,8 +281,11 @@ __attribute__((noinline)) static int64_t run(network *net, double until, int64_t
         for (; net->stages[i].unstarted && !net->hungry; net->stages[i].unstarted--)
             schedule_arrival(net, (int32_t)i);
 
-    return net->plain ? loop(net, until, arrivals, drain, true)
-                      : loop(net, until, arrivals, drain, false);
+    if (!net->plain)
+        return loop(net, until, arrivals, drain, GENERAL);
+    if (net->stage_count > 1 || net->station_count > 1 || net->stages->plan.end_turn)
+        return loop(net, until, arrivals, drain, PLAIN);
+    return loop(net, until, arrivals, drain, LONE);
 }
 
 int64_t fr_network_run(uintptr_t handle, double until, int64_t arrivals, bool drain) {

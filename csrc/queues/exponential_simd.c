@@ -3,22 +3,40 @@
 
 #include "queues/doubles.h"
 
-/* For x in [2^-53, 1]. With x = 2^k·m and m near 1, log m = 2·atanh((m - 1)/(m + 1)). */
-FR_INLINE double minus_log(double x) {
+enum { CHUNK = 256 };
+
+/* With 1 - u = m / 2^k and m near 1, -log(1 - u) = k·log 2 + 2·atanh((1 - m)/(1 + m)). It takes two
+ * passes because the processor overlaps short chains of operations better than one long one. */
+FR_INLINE void invert_chunk(double *values, size_t count, double mean) {
     const uint64_t root_of_half = 0x3FE6A09E667F3BCD;
-    uint64_t halvings = (root_of_half + fr_low_mask(52) - bits_of(x)) >> 52;
-    double m = double_of(bits_of(x) + (halvings << 52));
-    double k = double_of(bits_of(0x1p52) | halvings) - 0x1p52;
-    double s = (1 - m) / (1 + m), z = s * s, z2 = z * z;
-    double odd = 2. / 3 + z2 * (2. / 7 + z2 * (2. / 11 + z2 * (2. / 15 + z2 * (2. / 19))));
-    double even = 2. / 5 + z2 * (2. / 9 + z2 * (2. / 13 + z2 * (2. / 17)));
-    return k * 0x1.62E42FEFA39EFp-1 + s * (2 + (z * odd + z2 * even));
+    double whole[CHUNK];
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits = bits_of(1 - values[i]);
+        uint64_t k = (root_of_half + fr_low_mask(52) - bits) >> 52;
+        double m = double_of(bits + (k << 52));
+        whole[i] = (double_of(bits_of(0x1p52) | k) - 0x1p52) * 0x1.62E42FEFA39EFp-1;
+        values[i] = (1 - m) / (1 + m);
+    }
+    for (size_t i = 0; i < count; i++) {
+        double s = values[i], z = s * s, z2 = z * z, z4 = z2 * z2;
+        double low = (2. / 3 + z * (2. / 5)) + z2 * (2. / 7 + z * (2. / 9));
+        double high = (2. / 11 + z * (2. / 13)) + z2 * (2. / 15 + z * (2. / 17) + z2 * (2. / 19));
+        values[i] = mean * ((whole[i] + 2 * s) + s * z * (low + z4 * high));
+    }
 }
 
 FR_KERNEL(fr_invert_exponential, (double *values, size_t count, double mean),
           (values, count, mean)) {
-    for (size_t i = 0; i < count; i++)
-        values[i] = mean * minus_log(1 - values[i]);
+    for (size_t done = 0; done < count; done += CHUNK)
+        invert_chunk(values + done, FR_MIN(count - done, CHUNK), mean);
+}
+
+/* The top 53 bits of PCG64's output, as a fraction. AVX2 cannot convert a 64-bit integer. */
+FR_INLINE double pcg64_fraction(uint64_t low, uint64_t high) {
+    uint64_t folded = high ^ low, turn = high >> 58;
+    uint64_t word = folded >> turn | folded << (-turn & 63);
+    double top = double_of(bits_of(1.0) | word >> 12) - 1;
+    return top + double_of(bits_of(0x1p-53) & -(word >> 11 & 1));
 }
 
 FR_KERNEL(fr_pcg64_uniforms, (uint64_t *numbers, double *out, size_t count),
@@ -27,11 +45,23 @@ FR_KERNEL(fr_pcg64_uniforms, (uint64_t *numbers, double *out, size_t count),
     fr_u128 state, increment;
     memcpy(&state, numbers, sizeof state);
     memcpy(&increment, numbers + 2, sizeof increment);
-    for (size_t i = 0; i < count; i++) {
-        state = state * multiplier + increment;
-        uint64_t high = (uint64_t)(state >> 64), folded = high ^ (uint64_t)state, turn = high >> 58;
-        uint64_t word = folded >> turn | folded << (-turn & 63);
-        out[i] = (double)(int64_t)(word >> 11) * 0x1p-53;
+    /* The odd and the even states leap by two, side by side. */
+    fr_u128 odd = state * multiplier + increment, even = odd * multiplier + increment;
+    increment += increment * multiplier;
+    uint64_t lows[CHUNK], highs[CHUNK];
+    for (size_t done = 0; done < count; done += CHUNK) {
+        size_t length = FR_MIN(count - done, CHUNK);
+        for (size_t i = 0; i < length; i += 2) {
+            lows[i] = (uint64_t)odd;
+            highs[i] = (uint64_t)(odd >> 64);
+            odd = odd * (multiplier * multiplier) + increment;
+            lows[i + 1] = (uint64_t)even;
+            highs[i + 1] = (uint64_t)(even >> 64);
+            even = even * (multiplier * multiplier) + increment;
+        }
+        for (size_t i = 0; i < length; i++)
+            out[done + i] = pcg64_fraction(lows[i], highs[i]);
+        numbers[0] = lows[length - 1];
+        numbers[1] = highs[length - 1];
     }
-    memcpy(numbers, &state, sizeof state);
 }

@@ -32,9 +32,9 @@ FR_INLINE int64_t level_of(const network *net, int32_t id) {
     return net->stages[net->jobs[id].stage].plan.level;
 }
 
-FR_INLINE void join_waiting(network *net, station *at, int32_t id, bool in_front, bool plain) {
+FR_INLINE void join_waiting(network *net, station *at, int32_t id, bool in_front, shape_t shape) {
     net->jobs[id].queued_since = net->now;
-    if (follows(at, FR_RANDOM, plain)) {
+    if (follows(at, FR_RANDOM, shape)) {
         if (at->crowd_count == at->crowd_size) {
             GROW(&net->memory, at->crowd, at->crowd_size, 2 * (size_t)at->crowd_size + 16);
             at->crowd_size = 2 * at->crowd_size + 16;
@@ -43,30 +43,30 @@ FR_INLINE void join_waiting(network *net, station *at, int32_t id, bool in_front
         at->crowd[at->crowd_count++] = id;
         return;
     }
-    line *in = &at->waiting[plain ? 0 : level_of(net, id)];
+    line *in = &at->waiting[shape != GENERAL ? 0 : level_of(net, id)];
     line_insert(in, net->jobs, id, in_front ? NONE : in->last, in_front ? in->first : NONE);
 }
 
-FR_INLINE void quit_waiting(network *net, station *at, int32_t id, bool plain) {
+FR_INLINE void quit_waiting(network *net, station *at, int32_t id, shape_t shape) {
     job *who = &net->jobs[id];
     who->wait += net->now - who->queued_since;
-    if (follows(at, FR_RANDOM, plain)) {
+    if (follows(at, FR_RANDOM, shape)) {
         int32_t last = at->crowd[--at->crowd_count];
         at->crowd[who->previous] = last;
         net->jobs[last].previous = who->previous;
     } else {
-        line_remove(&at->waiting[plain ? 0 : level_of(net, id)], net->jobs, id);
+        line_remove(&at->waiting[shape != GENERAL ? 0 : level_of(net, id)], net->jobs, id);
     }
 }
 
 /* Someone must be waiting. */
-FR_INLINE int32_t next_in_turn(network *net, station *at, bool plain) {
-    if (follows(at, FR_RANDOM, plain)) {
+FR_INLINE int32_t next_in_turn(network *net, station *at, shape_t shape) {
+    if (follows(at, FR_RANDOM, shape)) {
         int32_t place = (int32_t)(draw_uniform(net) * at->crowd_count);
         return at->crowd[FR_MIN(place, at->crowd_count - 1)];
     }
     const line *from = at->waiting;
-    while (!plain && from->first == NONE)
+    while (shape == GENERAL && from->first == NONE)
         from++;
     return from->first;
 }

@@ -123,7 +123,7 @@ void fr_network_collect(uintptr_t handle, double now, fr_flow *flows, fr_occupan
     net->now = now;
     for (size_t i = 0; i < net->stage_count; i++) {
         stage *of = &net->stages[i];
-        change_count(of, 0, now, false);
+        change_count(of->at, of, 0, now, GENERAL);
         of->at->arrived += of->flow.arrived;
         flows[i] = of->flow;
         of->flow = (fr_flow){0};

@@ -69,9 +69,20 @@ typedef struct {
     arena memory;
 } network;
 
-/* The loop is compiled twice. With `plain` a constant, one copy loses every test of an option. */
-FR_INLINE bool follows(const station *at, int64_t discipline, bool plain) {
-    return !plain && at->plan.discipline == discipline;
+/* The loop is compiled once for each shape. A plain network's copy tests no options, and a plain
+ * lone queue's does not look up where its customers are. */
+typedef enum { GENERAL, PLAIN, LONE } shape_t;
+
+FR_INLINE stage *stage_at(network *net, int32_t index, shape_t shape) {
+    return &net->stages[shape == LONE ? 0 : index];
+}
+
+FR_INLINE station *station_of(network *net, const stage *of, shape_t shape) {
+    return shape == LONE ? net->stations : of->at;
+}
+
+FR_INLINE bool follows(const station *at, int64_t discipline, shape_t shape) {
+    return shape == GENERAL && at->plan.discipline == discipline;
 }
 
 /* Call before `elapse`. */
@@ -84,13 +95,12 @@ static inline void share_work(station *at, double now) {
 }
 
 /* Brings the statistics up to `now`, and then changes the number inside. */
-FR_INLINE void change_count(stage *of, int change, double now, bool plain) {
-    station *at = of->at;
-    if (follows(at, FR_SHARING, plain))
+FR_INLINE void change_count(station *at, stage *of, int change, double now, shape_t shape) {
+    if (follows(at, FR_SHARING, shape))
         share_work(at, now);
     elapse(&at->occupancy, at->states, now);
     at->occupancy.inside += change;
-    if (at->stage_count > 1) {
+    if (shape != LONE && at->stage_count > 1) {
         of->flow.area += (double)of->inside * (now - of->now);
         of->now = now;
         of->inside += change;

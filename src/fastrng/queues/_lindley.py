@@ -23,6 +23,7 @@ from fastrng.queues._tallies import (
     out_of_memory,
 )
 
+_STEEP = 1e4
 _NEVER = np.array([math.inf])
 _BYTES_PER_CUSTOMER_INSIDE = 150
 
@@ -45,8 +46,9 @@ def lindley_waits(gaps: Floats, services: Floats, backlog: float) -> Floats:
     walk = np.empty_like(gaps)
     walk[0] = backlog - gaps[0]
     np.subtract(services[:-1], gaps[1:], out=walk[1:])
-    # A fall beyond all the work there is empties the queue just as well, and costs no digits.
-    np.maximum(walk, -2 * (backlog + services.sum()) - sys.float_info.min, out=walk)
+    if walk.min() < -_STEEP * services[:64].max():
+        # A fall beyond all the work there is empties the queue as well, and costs fewer digits.
+        np.maximum(walk, -2 * (backlog + services.sum()) - sys.float_info.min, out=walk)
     np.cumsum(walk, out=walk)
     first = walk[0]
     walk[0] = min(first, 0.0)
