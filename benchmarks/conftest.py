@@ -1,5 +1,7 @@
 """Every speed is a ratio to a peer, or to the yardstick Y, timed in the same run."""
 
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -51,6 +53,13 @@ class Race:
         self.note(
             f"{seconds:.4g} s, {seconds / yardstick:.2f} Y with Y = {yardstick:.3f} s{wanted}"
         )
+
+    def note_peak_memory(self, call, *, goal):
+        """Runs `call` in a new process, whose peak Linux keeps in /proc."""
+        program = f"from fastrng import *; {call}; print(open('/proc/self/status').read())"
+        status = subprocess.check_output([sys.executable, "-c", program], text=True)
+        peak = int(status.partition("VmHWM:")[2].split()[0]) * 1024
+        self.note(f"{peak / 1e6:.0f} MB at the peak (goal: under {goal} MB)")
 
     def note(self, text):
         self.benchmark.extra_info.setdefault("figures", []).append(text)
