@@ -23,7 +23,7 @@ _BLOCK_BYTES = 512
 
 
 def _planes(segment: Segment, view: View) -> NDArray[Any]:
-    """One row for each bit position. Moving one item along a row moves one word along the stream."""
+    """One row for each bit position. One item along a row is one word along the stream."""
 
     def transpose() -> NDArray[Any]:
         words = segment.words(view).astype(np.uint64 if view.width > 32 else np.uint32, copy=False)

@@ -36,7 +36,7 @@ def expected_collisions(points: int, cells: int) -> float:
 def _series(words: Words, width: int, series: Series) -> Words:
     """Differences and xors of neighbours are as independent and uniform as the words are."""
     if series == "differences":
-        return (words[1:] - words[:-1]) & (1 << width) - 1
+        return np.bitwise_and(words[1:] - words[:-1], (1 << width) - 1)
     return words[1:] ^ words[:-1] if series == "xors" else words
 
 

@@ -76,8 +76,8 @@ class ValueGaps(PartTest):
         low, high = int(_EDGES[worst]), int(_EDGES[worst + 1]) - 1
         finding = (
             f"In {self.subject}, equal 16-bit pieces come at the wrong distances: {gaps[worst]:,} "
-            f"were {low:,}{f' to {high:,}' * (high > low)} apart, where {expected[worst]:,.1f} were "
-            "expected."
+            f"were {low:,}{f' to {high:,}' * (high > low)} apart, where {expected[worst]:,.1f} "
+            "were expected."
         )
         shown = {"pieces": pieces, "repeated": gaps.sum(), "expected": float(expected.sum())}
         return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]

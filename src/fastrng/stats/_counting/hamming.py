@@ -69,7 +69,7 @@ class HammingWeights(PartTest):
         return [*super().for_layout(layout), *xors]
 
     def count(self, segment: Segment) -> Counts | None:
-        words = (
+        words: NDArray[Any] = (
             packed_low_bits(segment, self.view, self.low) if self.low else segment.words(self.view)
         )
         words = words[:_MOST_WORDS].astype(np.uint64 if self._width > 32 else np.uint32, copy=False)
@@ -107,14 +107,18 @@ class HammingWeights(PartTest):
         return [result_from_log(self.name, z, log_p, shown, f"In {subject}, {what}.")]
 
 
+def _weight_of(bits: int) -> str:
+    return f"the number of ones in a block of {bits:,} bits"
+
+
 def _dependences(z: NDArray[np.float64], bits: int) -> list[tuple[float, float, str]]:
-    """The strongest coefficient of each order: its corrected log p-value, its z, and its meaning."""
+    """The strongest coefficient of each order: its corrected log p-value, z, and meaning."""
     found = []
     for order in range(4):
         members = np.flatnonzero(order == _ORDERS)
         worst = int(members[np.abs(z[members]).argmax()])
         lags = ", ".join(str(bit + 1) for bit in range(_CONTEXT) if worst >> bit & 1)
-        what = f"the number of ones in a block of {bits:,} bits depends on earlier blocks ({lags} back)"
+        what = f"{_weight_of(bits)} depends on earlier blocks ({lags} back)"
         what = what if order else f"there are too {'many' if z[worst] > 0 else 'few'} ones"
         found.append((tails.normal_two_sided(z[worst]) + math.log(len(members)), z[worst], what))
     return found
@@ -128,7 +132,7 @@ def _spread(squares: int, blocks: int, bits: int) -> tuple[float, float, str]:
         tails.chi_square_lower(statistic, freedom),
         tails.chi_square_upper(statistic, freedom),
     )
-    what = f"the number of ones in a block of {bits:,} bits varies too {'little' if lower < upper else 'much'}"
+    what = f"{_weight_of(bits)} varies too {'little' if lower < upper else 'much'}"
     return tails.two_sided(lower, upper), (statistic - freedom) / math.sqrt(2 * freedom), what
 
 

@@ -49,8 +49,8 @@ class Repeats(WordTest):
         )
         if repeats > 2 * expected:
             finding += (
-                f" About one in {pairs / repeats:,.0f} is delivered twice, as when a device is read "
-                "faster than it is refilled."
+                f" About one in {pairs / repeats:,.0f} is delivered twice, as when a device is "
+                "read faster than it is refilled."
             )
         finding = phrases.FEW_VALUES if repeats == pairs else finding
         return [result_from_log(self.name, repeats, log_p, counts, finding)]

@@ -123,7 +123,10 @@ class Cycles(Test):
                 f"A block of output comes again {_amount(offset, layout)} later; it first stands "
                 f"near bit {start:,}."
             )
-        finding += " A short cycle, a reused seed or a buffer read twice does this. The repeated part is worthless."
+        finding += (
+            " A short cycle, a reused seed or a buffer read twice does this. The repeated part is "
+            "worthless."
+        )
         log_p = 2 * math.log(counts["bits"]) - _ANCHOR_BITS * LOG_2
         return [
             result_from_log(

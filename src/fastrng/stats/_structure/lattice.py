@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from itertools import pairwise
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from fastrng.stats import _phrases as phrases
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict, fractions
 from fastrng.stats._test import Counts, Test, in_battery
+
+Part = Literal["", "high half", "low half"]
 
 _TERMS = 16
 _WINDOWS_SEARCHED = 16
@@ -89,14 +92,14 @@ def _describe(words: Words, m: int, relation: list[int]) -> Counts:
     spread = max(middle - offsets[len(offsets) // 20], offsets[-1 - len(offsets) // 20] - middle)
     described = {"constant": (sums[0] + middle) % m, "spread": spread}
     x = words.tolist()
-    steps = [(after - before) % m for before, after in zip(x, x[1:], strict=False)]
-    for first, second in zip(steps, steps[1:], strict=False):
+    steps = [(after - before) % m for before, after in pairwise(x)]
+    for first, second in pairwise(steps):
         # An LCG modulo 2ᵏ may only ever step by even amounts.
         common = math.gcd(first, m)
         if common <= 8 and second % common == 0:
             a = second // common * pow(first // common, -1, m // common) % (m // common)
             c = (x[1] - a * x[0]) % m
-            if all((a * before + c) % m == after for before, after in zip(x, x[1:], strict=False)):
+            if all((a * before + c) % m == after for before, after in pairwise(x)):
                 return described | {"multiplier": a, "increment": c}
             break
     return described
@@ -110,7 +113,7 @@ class Lattice(Search):
     """
 
     title = "lattice"
-    part: Literal["", "high half", "low half"] = ""
+    part: Part = ""
 
     @property
     def name(self) -> str:
@@ -124,7 +127,7 @@ class Lattice(Search):
         return [
             replace(self, view=view, part=part)
             for view in self.views(layout)
-            for part in ("", "high half", "low half")
+            for part in get_args(Part)
             if not part or (view.has_fair_bits and view.width >= 24)
         ]
 
@@ -137,7 +140,7 @@ class Lattice(Search):
         words = words[: used + (_TERMS + 1) * _MOST_WINDOWS_CHECKED]
         if self.part:
             shift = self.view.width - self.view.width // 2 if self.part == "high half" else 0
-            words = (words >> shift) & (m - 1)
+            words = np.bitwise_and(words >> shift, m - 1)
         relation, _ = _best(words, m, _TERMS, _WINDOWS_SEARCHED)
         total, windows = _agreement(words[used:], m, relation)
         found: Counts = {"windows": windows, "cosine_sum": round(total)}

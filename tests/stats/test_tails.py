@@ -1,0 +1,61 @@
+"""The logarithms of tail probabilities, against mpmath, far past where a float underflows."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from scipy import stats
+
+from fastrng.stats import _tails as tails
+from fastrng.stats._cells import fit, pool
+
+
+def assert_close_bound(ours, exact):
+    """Far out, the value may be a close upper bound; it is never too small."""
+    exact = float(mpmath.log(exact))
+    assert exact - 1e-9 * (1 + abs(exact)) <= ours <= exact + 1e-3 * abs(exact) + 1e-9
+
+
+@pytest.mark.parametrize("z", [0, 1.96, -8, 40, 1e4])
+def test_normal(z):
+    assert_close_bound(tails.normal_two_sided(z), mpmath.erfc(abs(z) / mpmath.sqrt(2)))
+
+
+@pytest.mark.parametrize("shape", [0.5, 11.5, 127.5, 2000])
+@pytest.mark.parametrize("ratio", [1e-6, 0.2, 1, 3, 100, 1e5])
+def test_gamma(shape, ratio):
+    x = shape * ratio
+    assert_close_bound(tails.gamma_upper(shape, x), mpmath.gammainc(shape, x, regularized=True))
+    assert_close_bound(tails.gamma_lower(shape, x), mpmath.gammainc(shape, 0, x, regularized=True))
+
+
+@pytest.mark.parametrize("chance", [0.5, 1 / 256, 2.0**-64])
+def test_binomial(chance):
+    p = mpmath.mpf(chance)
+    terms = [math.comb(2000, k) * p**k * (1 - p) ** (2000 - k) for k in range(2001)]
+    for count in (0, 1, 30, 1000, 1900, 2000):
+        assert_close_bound(tails.binomial_upper(count, 2000, chance), sum(terms[count:]))
+        assert_close_bound(tails.binomial_lower(count, 2000, chance), sum(terms[: count + 1]))
+
+
+@pytest.mark.parametrize(("count", "mean"), [(0, 30), (3, 0.001), (20, 20), (500, 2), (1, 2000)])
+def test_poisson(count, mean):
+    terms = [mpmath.exp(-mean) * mpmath.mpf(mean) ** k / mpmath.factorial(k) for k in range(3000)]
+    assert_close_bound(tails.poisson_upper(count, mean), sum(terms[count:]))
+    assert_close_bound(tails.poisson_lower(count, mean), sum(terms[: count + 1]))
+
+
+def test_pooling_keeps_the_totals_and_fills_every_cell():
+    observed, expected = pool([50, 20, 9, 3, 2, 1], [48, 24, 6, 4, 2, 1], least=10)
+    assert observed.tolist() == [50, 20, 15]
+    assert expected.tolist() == [48, 24, 13]
+
+
+@pytest.mark.parametrize("level", [1e-4, 1e-6, 1e-9, 1e-12])
+def test_the_far_tail_of_a_fit_holds_with_ten_expected_in_a_cell(level):
+    """Summed exactly over every outcome of three skewed cells, where Pearson's law fails."""
+    total, chances = 400, np.array([0.025, 0.025, 0.95])
+    outcomes = np.array([(a, b, total - a - b) for a in range(70) for b in range(70)])
+    rejected = [fit(each, total * chances).log_p < math.log(level) for each in outcomes]
+    assert stats.multinomial.pmf(outcomes, total, chances)[rejected].sum() < 2 * level
