@@ -6,8 +6,9 @@ typedef struct {
     int64_t waited; /* this, and the total times below, are of those who left */
     double wait, service;
     int64_t exited; /* those who were served and then left the network */
-    double journey;
-    double area; /* the integral of the number present; 0 for a station's only stage */
+    double journey, journey_wait;
+    /* The integrals of the numbers present and waiting; 0 for a station's only stage. */
+    double area, waiting_area;
 } fr_flow;
 
 /* The number of customers at one station, during one batch. */

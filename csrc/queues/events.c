@@ -8,7 +8,7 @@ FR_INLINE int32_t new_job(network *net) {
         size_t old = (size_t)net->job_count, count = old + old / 2 + 16;
         GROW(&net->memory, net->jobs, old, count);
         for (size_t id = old; id < count; id++)
-            net->jobs[id].next = (int32_t)id + 1;
+            net->jobs[id] = (job){.queued_since = INFINITY, .stage = NONE, .next = (int32_t)id + 1};
         net->job_count = (int32_t)count;
     }
     int32_t id = net->first_free_job;
@@ -28,6 +28,7 @@ FR_INLINE void release(network *net, int32_t id, shape_t shape) {
     net->first_free_job = id;
     if (shape == GENERAL && net->stages[who->stage].plan.population)
         schedule_arrival(net, who->stage);
+    who->stage = NONE;
 }
 
 static void record_arrival(network *net, job *who) {
@@ -199,13 +200,16 @@ FR_INLINE int32_t end_service(network *net, int32_t timer, int32_t id, shape_t s
 FR_INLINE void on_service_end(network *net, shape_t shape) {
     int32_t timer = timers_next(&net->services), id = net->services.owners[timer];
     int32_t index = end_service(net, timer, id, shape);
+    job *who = &net->jobs[id];
     if (index != NONE) {
+        who->earlier_waits += who->wait;
         enter(net, id, index, shape);
         return;
     }
-    fr_flow *flow = &stage_at(net, net->jobs[id].stage, shape)->flow;
+    fr_flow *flow = &stage_at(net, who->stage, shape)->flow;
     flow->exited++;
-    flow->journey += net->now - net->jobs[id].born;
+    flow->journey += net->now - who->born;
+    flow->journey_wait += who->earlier_waits + who->wait;
     release(net, id, shape);
 }
 
@@ -227,6 +231,7 @@ FR_INLINE void on_arrival(network *net, shape_t shape) {
         timers_move(&net->arrivals, timer, net->now + draw(net, of->gaps));
     int32_t id = new_job(net);
     net->jobs[id].born = net->now;
+    net->jobs[id].earlier_waits = 0;
     net->jobs[id].customer = net->arrived++;
     enter(net, id, index, shape);
 }

@@ -50,6 +50,7 @@ FR_INLINE void join_waiting(network *net, station *at, int32_t id, bool in_front
 FR_INLINE void quit_waiting(network *net, station *at, int32_t id, shape_t shape) {
     job *who = &net->jobs[id];
     who->wait += net->now - who->queued_since;
+    who->queued_since = INFINITY;
     if (follows(at, FR_RANDOM, shape)) {
         int32_t last = at->crowd[--at->crowd_count];
         at->crowd[who->previous] = last;

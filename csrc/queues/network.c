@@ -118,12 +118,37 @@ int64_t fr_network_arrived(uintptr_t handle) {
     return ((network *)handle)->arrived;
 }
 
+/* The waiting done in a batch is that of those who left, and what those present have added. */
+static void measure_waiting(network *net) {
+    bool shared = false;
+    for (size_t i = 0; i < net->stage_count; i++) {
+        stage *of = &net->stages[i];
+        shared |= of->at->stage_count > 1;
+        of->flow.waiting_area = of->flow.wait - of->waits_so_far;
+        of->waits_so_far = 0;
+    }
+    for (int32_t id = 0; shared && id < net->job_count; id++) {
+        const job *who = &net->jobs[id];
+        if (who->stage == NONE)
+            continue;
+        stage *of = &net->stages[who->stage];
+        of->waits_so_far += who->wait + of->at->delay + FR_MAX(net->now - who->queued_since, 0);
+    }
+    for (size_t i = 0; i < net->stage_count; i++) {
+        stage *of = &net->stages[i];
+        double area = FR_MAX(of->flow.waiting_area + of->waits_so_far, 0);
+        of->flow.waiting_area = of->at->stage_count > 1 ? area : 0;
+    }
+}
+
 void fr_network_collect(uintptr_t handle, double now, fr_flow *flows, fr_occupancy *occupancies) {
     network *net = (network *)handle;
     net->now = now;
+    for (size_t i = 0; i < net->stage_count; i++)
+        change_count(net->stages[i].at, &net->stages[i], 0, now, GENERAL);
+    measure_waiting(net);
     for (size_t i = 0; i < net->stage_count; i++) {
         stage *of = &net->stages[i];
-        change_count(of->at, of, 0, now, GENERAL);
         of->at->arrived += of->flow.arrived;
         flows[i] = of->flow;
         of->flow = (fr_flow){0};

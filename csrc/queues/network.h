@@ -15,9 +15,10 @@ typedef struct {
 } stream;
 
 typedef struct {
-    double born, queued_since, wait, service, remaining;
+    double born, earlier_waits, wait, service, remaining;
+    double queued_since; /* infinite when not waiting */
     int64_t customer;
-    int32_t stage, visit;
+    int32_t stage, visit;   /* a free job's stage is NONE */
     int32_t timer;          /* of its service, or else of its patience */
     int32_t previous, next; /* in a line; `previous` is its place in a crowd */
 } job;
@@ -48,6 +49,7 @@ typedef struct {
     stream *gaps, *services, *patiences;
     fr_flow flow;
     double now;
+    double waits_so_far;       /* of those present when the last batch ended */
     int64_t inside, unstarted; /* `unstarted` sources have yet to draw their first gap */
 } stage;
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fastrng import InputTypeError, plot, queues
+from fastrng import InputTypeError, markov, plot, queues
 
 
 def test_the_path_and_its_steady_mean(ax):
@@ -43,3 +43,34 @@ def test_states_with_no_theory(ax, arrival):
 def test_only_a_run_will_do(ax, draw):
     with pytest.raises(InputTypeError, match=r"queues\.simulate"):
         draw(np.ones(3), ax=ax)
+
+
+def test_a_network_has_a_line_for_each_station(ax):
+    run = queues.tandem(1, [2, 3]).simulate(duration=20, seed=1)
+    lines = plot.queue_path(run, ax=ax).lines
+    assert [line.get_ydata().tolist() for line in lines] == run.path().values.T.tolist()
+
+
+def test_scaled_paths_against_a_fluid_limit(ax):
+    limit = queues.tandem(0.5, 1).fluid_limit(1)
+    small, large, exact = plot.scaled_paths(limit, (20_000, 20), seed=1, ax=ax).lines[:3]
+    errors = [
+        abs(line.get_ydata() - np.maximum(1 - line.get_xdata() / 2, 0)).max()
+        for line in (small, large, exact)
+    ]
+    assert errors[0] > 0.05 > errors[1] > 1e-12 > errors[2]
+    assert small.get_alpha() < large.get_alpha()
+
+
+def test_scaled_paths_of_chosen_states_keep_their_names(ax):
+    model = markov.PopulationModel([([-1, 1], lambda x: x[0])], ["_up", r"$\down$"])
+    limit = model.mean_field([1, 0], 2)
+    plot.scaled_paths(
+        limit, 30, levels=[r"$\down$", 0], seed=1, ax=ax
+    ).figure.draw_without_rendering()
+    assert [text.get_text().strip() for text in ax.legend_.get_texts()][:2] == [r"$\down$", "_up"]
+    assert ax.lines[2].get_ydata() == pytest.approx(1 - np.exp(-ax.lines[2].get_xdata()), abs=1e-6)
+    with pytest.raises(InputTypeError, match=r"limit\.names"):
+        plot.scaled_paths(limit, levels="sideways", ax=ax)
+    with pytest.raises(InputTypeError, match="mean_field"):
+        plot.scaled_paths(model, ax=ax)

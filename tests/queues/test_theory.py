@@ -141,7 +141,9 @@ def test_against_simulation(model):
     assert (theory.model, theory.exact) == (model, True)
     for name, interval in summary.intervals.items():
         expected = getattr(theory, name)
-        if not math.isnan(expected):
+        if expected == 0:
+            assert getattr(summary, name) == 0, name
+        elif not math.isnan(expected):
             assert expected in interval, name
             assert getattr(summary, name) == pytest.approx(expected, rel=0.05), name
     if model != "M/G/1":

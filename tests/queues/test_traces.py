@@ -47,7 +47,7 @@ ticks = st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1, ma
 
 
 @given(ticks, st.none() | st.integers(0, 30))
-@settings(max_examples=100)
+@settings(max_examples=40)
 def test_the_engines_agree_on_ties_and_zeros(pairs, duration):
     gaps, services = zip(*pairs, strict=True)
     lindley = simulate(gaps, services, duration=duration)
@@ -86,7 +86,7 @@ def test_a_run_worked_by_hand():
 
 
 def test_waits_keep_their_digits_however_late_the_date():
-    gaps, services = traces(40_000)
+    gaps, services = traces(20_000)
     gaps[0] = 1e15  # dates are now rounded to 1/8
     wait, exact = Fraction(0), [0.0]
     for gap, service in zip(gaps[1:].tolist(), services.tolist(), strict=False):

@@ -1,8 +1,20 @@
-"""Markov chains in discrete and continuous time, and Poisson processes."""
+"""Markov chains in discrete and continuous time, Poisson processes, and large populations."""
 
 from fastrng.markov._continuous import ContinuousChain
 from fastrng.markov._discrete import Chain
+from fastrng.markov._examples import bike_station, work_stealing
+from fastrng.markov._limit import Limit
 from fastrng.markov._path import Path
 from fastrng.markov._poisson import poisson_process
+from fastrng.markov._population import PopulationModel
 
-__all__ = ["Chain", "ContinuousChain", "Path", "poisson_process"]
+__all__ = [
+    "Chain",
+    "ContinuousChain",
+    "Limit",
+    "Path",
+    "PopulationModel",
+    "bike_station",
+    "poisson_process",
+    "work_stealing",
+]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._checks import finite
 from fastrng._errors import InputError, InputTypeError
 
 Floats = NDArray[np.float64]
@@ -39,6 +40,10 @@ def non_negative(name: str, value: Any, dimensions: int | None = None) -> Floats
     array = numbers(name, value, dimensions)
     refuse(name, array, array < 0, "cannot be negative")
     return np.abs(array, out=array)  # no -0.0
+
+
+def one_non_negative(name: str, value: object) -> float:
+    return float(non_negative(name, finite(name, value)))
 
 
 def square(name: str, value: Any) -> Floats:

@@ -6,7 +6,7 @@ They need matplotlib, which is the extra `plot`.
 from fastrng.plot._bits import bitmap, run_lengths
 from fastrng.plot._lags import lag, lag3d
 from fastrng.plot._laws import histogram, pvalues
-from fastrng.plot._queues import queue_path, queue_states
+from fastrng.plot._queues import queue_path, queue_states, scaled_paths
 
 __all__ = [
     "bitmap",
@@ -17,4 +17,5 @@ __all__ = [
     "queue_path",
     "queue_states",
     "run_lengths",
+    "scaled_paths",
 ]

@@ -1,22 +1,28 @@
-"""A queue's run, and its theory."""
+"""A queue's run beside its theory, and scaled runs beside their limit."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
+from fastrng._report.wording import printable
 from fastrng.plot._canvas import DATA, THEORY, axes, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fastrng.queues import Run, Solution
+    from fastrng.markov import Limit
+    from fastrng.queues import NetworkRun, Run, Solution
 
 # A longer path is drawn as its highs and lows over so many stretches, which looks the same.
 _STRETCHES = 2000
 _MOST_BARS = 100
 _SHARE_SHOWN = 0.999
+_LEVEL_COLOURS = (DATA, THEORY, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_USUAL_LEVELS = 4
 
 
 def thinned(times: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -27,7 +33,7 @@ def thinned(times: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], ND
     return np.repeat(times[starts], 2), np.stack(extremes, axis=1).ravel()
 
 
-def queue_path(run: "Run", *, ax: "Axes | None" = None) -> "Axes":
+def queue_path(run: "Run | NetworkRun", *, ax: "Axes | None" = None) -> "Axes":
     """N(t), the number of customers present, with its mean in the steady state if that is known.
 
     `run` comes from `queues.simulate`. A network's run has a line for each station.
@@ -95,4 +101,69 @@ def queue_states(
     ax.set_ylim(0, 1.25 * max(law.max() for law in shown))
     ax.locator_params(axis="x", integer=True)
     legend(ax, columns=2)
+    return ax
+
+
+def _levels_shown(limit: "Limit", levels: Any, curves: NDArray[Any]) -> list[int]:
+    if levels is None:
+        return sorted(np.argsort(-curves.mean(axis=0), kind="stable")[:_USUAL_LEVELS].tolist())
+    several = isinstance(levels, Iterable) and not isinstance(levels, str)
+    shown = [
+        limit.names.index(level)
+        if isinstance(level, str) and level in limit.names
+        else whole("a level that is not one of limit.names", level, 0, len(limit.names) - 1)
+        for level in (levels if several else [levels])
+    ]
+    if not 0 < len(shown) <= len(_LEVEL_COLOURS):
+        raise InputError(f"levels must name 1 to {len(_LEVEL_COLOURS)}, not {len(shown)}")
+    return shown
+
+
+def scaled_paths(
+    limit: "Limit",
+    sizes: int | Iterable[int] = (50, 1000),
+    *,
+    levels: Any = None,
+    seed: Any = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """A scaled run at each size, the larger ones darker, against their fluid or mean-field limit.
+
+    `limit` comes from `Network.fluid_limit` or `PopulationModel.mean_field`. `levels` picks the
+    stations or states by name or number; by default, the four that are fullest.
+    """
+    from fastrng.markov import Limit
+    from fastrng.sampling._driver import as_numpy
+
+    if not isinstance(limit, Limit):
+        raise InputTypeError(
+            f"limit must come from fluid_limit or mean_field, not be a {type(limit).__name__}"
+        )
+    rising = sorted(
+        whole("a size", n, 1) for n in (sizes if isinstance(sizes, Iterable) else [sizes])
+    )
+    dates = np.linspace(0, limit.duration, _STRETCHES)
+    curves, rng = limit.at(dates), as_numpy(seed)
+    shown = _levels_shown(limit, levels, curves)
+    paths = [limit.scaled_run(size, seed=rng) for size in rising]
+    ax = axes(ax)
+    opacities = np.geomspace(1, 0.3, len(rising))[::-1]
+    for (times, values), opacity in zip(paths, opacities, strict=True):
+        for level, colour in zip(shown, _LEVEL_COLOURS, strict=False):
+            line = thinned(times, values[:, level])
+            ax.step(*line, where="post", color=colour, alpha=opacity, linewidth=1)
+    for level, colour in zip(shown, _LEVEL_COLOURS, strict=False):
+        ax.plot(dates, curves[:, level], color="black", linestyle="--", linewidth=1.1)
+        ax.plot([], [], color=colour, linewidth=3, label=f" {printable(limit.names[level])}")
+    for size, opacity in zip(rising, opacities, strict=True):
+        ax.plot([], [], color="0.25", alpha=opacity, linewidth=1, label=f" N = {size:,}")
+    ax.plot([], [], color="black", linestyle="--", linewidth=1.1, label=" limit")
+    highest = max(part[:, shown].max() for part in [curves, *(path.values for path in paths)])
+    fluid = limit.kind == "fluid"
+    ax.set(xlabel="time / N" if fluid else "time", ylabel="customers / N" if fluid else "count / N")
+    ax.set(xlim=(0, limit.duration), ylim=(-0.02 * (highest or 1), 1.3 * (highest or 1)))
+    ax.set_title(f"Scaled runs and their {limit.kind} limit")
+    legend(ax, "upper center", columns=3 if len(shown) + len(rising) < 6 else 4)
+    for text in ax.legend_.get_texts() if ax.legend_ else ():
+        text.set_parse_math(False)
     return ax

@@ -105,7 +105,7 @@ def queue_law(system: System) -> StateLaw:
     return StateLaw(stationary_law(*rates, last, most))
 
 
-def _fifo_wait_tail(system: System, ahead: Floats, shares: Floats, time: float) -> float:
+def fifo_wait_tail(system: System, ahead: Floats, shares: Floats, time: float) -> float:
     """`shares` of those who enter must wait with `ahead` others in the line before them."""
     full_rate, patience = system.station.servers * system.service.rate, system.patience_rate
     if not patience:
@@ -135,7 +135,7 @@ def solve_markovian(system: System) -> Solution:
         blocking=ratio(law[-1] * offered[-1], arriving) if len(law) > station.capacity else 0.0,
         balking=float(law @ (offered * _balking_chances(system, len(law)))) / (arriving or 1),
         abandonment=system.patience_rate * figures["Lq"] / (arriving or 1),
-        _wait_tail=partial(_fifo_wait_tail, system, ahead[queued], shares[queued]),
+        _wait_tail=partial(fifo_wait_tail, system, ahead[queued], shares[queued]),
         **figures,
     )
 

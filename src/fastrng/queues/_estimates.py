@@ -46,7 +46,7 @@ class Totals:
         left, wait = served + abandoned, self.flow("wait", stages)
         return {
             "L": (self.flow("area", stages), self.time),
-            "Lq": (wait, self.time),
+            "Lq": (self.flow("waiting_area", stages), self.time),
             "W": (wait + self.flow("service", stages), left),
             "Wq": (wait, left),
             "throughput": (served, self.time),

@@ -22,6 +22,7 @@ from fastrng.queues._tallies import FLOW, VISIT, Engine, Measurement, Table
 from fastrng.sampling._driver import as_numpy
 
 BATCHES = 32
+_BYTES_PER_STAGE = 1 << 19  # blocks of random times, and a histogram
 
 
 def _batch_limits(model: Model, extent: Extent, arrived: int) -> Iterator[tuple[float, float]]:
@@ -72,6 +73,7 @@ def measure(
     """One run, and its visits if they are recorded."""
     crowd = sum(stage.initial + stage.population for stage in model.stages)
     check_room(crowd, 200, "customers at the start", "use fewer")
+    check_room(len(model.stages), _BYTES_PER_STAGE, "stations and steps", "use fewer")
     if record and (expected := min(extent.customers, model.arrival_rate * extent.duration)):
         supply = sum(law.length for law in model.sources)
         if expected < math.inf:
@@ -107,6 +109,7 @@ def measure(
             if len(alone := model.stages_at(station)) == 1:
                 level = levels[:, station]
                 totals["area"][:, alone[0]] = level["serving_area"] + level["waiting_area"]
+                totals["waiting_area"][:, alone[0]] = level["waiting_area"]
         measurement = Measurement(
             ends=levels["now"][:, 0],
             flows=totals,

@@ -47,10 +47,9 @@ def interval(numerators: Floats, denominators: Floats, confidence: float, share:
     """
     count, total = len(numerators), float(numerators.sum())
     estimate = ratio(total, denominators.sum())
-    if count < 2 or math.isnan(estimate):
+    # What never happened in this run may be rare, not impossible, and the run cannot say how rare.
+    if count < 2 or not estimate > 0 or (share and estimate >= 1):
         return Interval()
-    if estimate == 0 or (share and estimate >= 1):
-        return Interval(estimate, estimate)
     residuals = (numerators - estimate * denominators) / total
     relative_error = math.sqrt(float(residuals @ residuals) * count / (count - 1))
     reach = float(stdtrit(count - 1, (1 + confidence) / 2)) * relative_error

@@ -138,6 +138,7 @@ class LindleyEngine:
     def collect(self, now: float) -> tuple[Table, Table]:
         flow, self._flow = self._flow, np.zeros(1, FLOW)
         flow["exited"], flow["journey"] = flow["served"], flow["wait"] + flow["service"]
+        flow["journey_wait"] = flow["wait"]
         totals, states = np.empty(1, OCCUPANCY), self._states
         lib.fr_close_batch(self._occupancy, states, len(states), 1, now, flow["arrived"][0], totals)
         return flow, totals

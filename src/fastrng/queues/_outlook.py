@@ -13,12 +13,7 @@ from fastrng.queues._solve import solve_system
 from fastrng.queues._summary import Outlook
 from fastrng.queues._tallies import Measurement
 
-
-def overload_note(load: float) -> str:
-    return (
-        f"The load is {load:.4g}, so there is no steady state: the queue grows without bound, "
-        "and these figures describe this run only."
-    )
+VARYING_NOTE = "The arrival rate varies with time, so there is no steady state."
 
 
 def outlook(model: Model, measurement: Measurement) -> Outlook:
@@ -28,14 +23,17 @@ def outlook(model: Model, measurement: Measurement) -> Outlook:
         load = float(loads.sum() * max(stages[0].population, 1) / station.servers)
         patient = float(loads[[stage.patience is None for stage in stages]].sum() / station.servers)
     if any(law.kind == "varying" for law in model.sources):
-        note = "The arrival rate varies with time, so there is no steady state."
-        return Outlook(load, False, (note,))
+        return Outlook(load, False, (VARYING_NOTE,))
     if station.balking:
         patient *= 1 - station.balking(len(measurement.states[0]) - 1)
     bounded = station.capacity < math.inf or stages[0].population
     regular = all(law.kind == "D" for law in model.laws) and patient <= 1 + 1e-12
     if overloaded(patient) and not (bounded or regular):
-        return Outlook(load, False, (overload_note(load),))
+        note = (
+            f"The load is {load:.4g}, so there is no steady state: the queue grows without "
+            "bound, and these figures describe this run only."
+        )
+        return Outlook(load, False, (note,))
     theory = _theory(model)
     if theory and not theory.exact:
         return Outlook(load, True, (f"The theory is not exact: {theory.method}.",), theory)

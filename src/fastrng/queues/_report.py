@@ -25,6 +25,16 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(lines)
 
 
+def label(name: object) -> str:
+    """A user's name for a class, with nothing in it that a terminal would act on."""
+    return str(name) if str(name).isprintable() else ascii(name)
+
+
+def figures_table(heading: str, parts: Mapping[str, object], names: Sequence[str]) -> str:
+    rows = [(key, *(figure(getattr(part, name)) for name in names)) for key, part in parts.items()]
+    return table([(heading, *names), *rows])
+
+
 def strict(value: Any) -> Any:
     """Public fields as dicts, lists and numbers, with None for NaN and infinity."""
     if dataclasses.is_dataclass(value):

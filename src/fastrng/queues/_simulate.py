@@ -7,7 +7,8 @@ from typing import Any
 from fastrng._checks import whole
 from fastrng._errors import InputError
 from fastrng.queues._experiment import replicate
-from fastrng.queues._laws import Law, as_law
+from fastrng.queues._kendall import Process, System
+from fastrng.queues._laws import Constant, Erlang, Law, as_law
 from fastrng.queues._model import (
     Model,
     Stage,
@@ -91,6 +92,35 @@ def simulate(
     model = Model((station,), stages)
     extent = as_extent(model, duration, customers, warmup)
     return Run(replicate(model, extent, seed, replications, record), names)
+
+
+def simulate_system(system: System, **options: Any) -> Run:
+    """Simulates a model in Kendall's notation, with a gamma law for G."""
+    station = system.station
+    if station.discipline in ("priority", "preemptive"):
+        raise InputError("priorities need classes of customers; use queues.simulate in Python")
+    return simulate(
+        _times_of(system.arrival),
+        _times_of(system.service),
+        station.servers,
+        capacity=station.capacity,
+        population=system.population,
+        discipline=station.discipline,
+        patience=system.patience_rate or None,
+        **options,
+    )
+
+
+def _times_of(process: Process) -> Any:
+    if process.kind == "M" or not process.rate:
+        return process.rate
+    if not process.scv:
+        return Constant(1 / process.rate)
+    if process.kind == "E":
+        return Erlang(round(1 / process.scv), 1 / process.rate)
+    from scipy.stats import gamma
+
+    return gamma(1 / process.scv, scale=process.scv / process.rate)
 
 
 def _by_class(name: str, given: Any, names: tuple[Hashable, ...]) -> list[tuple[str, Any]]:

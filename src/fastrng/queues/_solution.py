@@ -114,7 +114,7 @@ class Solution(Reportable):
         from scipy.optimize import brentq
 
         tail, beyond = self._tail(), 1 - as_percent(percent) / 100
-        if not self.Wq or tail(0.0) <= beyond:
+        if not self.Wq or tail(0.0) <= beyond * (1 + 1e-12):
             return 0.0
         if not beyond:
             return math.inf

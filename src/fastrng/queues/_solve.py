@@ -95,9 +95,14 @@ def solve_system(system: System) -> Solution:
             f"there is no formula for {system}: capacity, population, balking and patience "
             "need M/M; simulate it"
         )
-    if station.discipline == "ps" and solution.Wq:
+    return for_discipline(solution, station.discipline)
+
+
+def for_discipline(solution: Solution, discipline: str) -> Solution:
+    """Keeps, of a FIFO queue's figures, those that do not depend on the order of service."""
+    if discipline == "ps" and solution.Wq:
         return replace(solution, wait_probability=math.nan, _wait_tail=None)
-    if station.discipline != "fifo" and solution.Wq:
+    if discipline != "fifo" and solution.Wq:
         return replace(solution, _wait_tail=None)
     return solution
 

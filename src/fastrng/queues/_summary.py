@@ -11,7 +11,7 @@ from fastrng.markov._arrays import Floats, frozen
 from fastrng.queues._estimates import Totals, WaitHistogram, estimates, intervals, state_totals
 from fastrng.queues._intervals import Interval, ratio
 from fastrng.queues._model import Model
-from fastrng.queues._report import Reportable, figure, table
+from fastrng.queues._report import Reportable, figure, figures_table, label, strict, table
 from fastrng.queues._solution import LOSSES, MEASURES, Solution, as_percent
 
 PERCENTILES = (50, 90, 95, 99)
@@ -87,15 +87,8 @@ class Summary(ClassSummary):
         if not math.isnan(self.little):
             lines.append(f"Little's law: L = {self.L:.5g}, and λW = {self.little:.5g}.")
         if self.classes:
-            names = ("L", "W", "Wq", "throughput")
-            rows = [
-                (
-                    ascii(name) if not str(name).isprintable() else str(name),
-                    *(figure(getattr(part, measure)) for measure in names),
-                )
-                for name, part in self.classes.items()
-            ]
-            lines += ["", table([("class", *names), *rows])]
+            classes = {label(name): part for name, part in self.classes.items()}
+            lines += ["", figures_table("class", classes, ("L", "W", "Wq", "throughput"))]
         return "\n".join([*lines, *self.notes])
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -107,12 +100,24 @@ class Summary(ClassSummary):
         for name in MEASURES:
             value, expected = getattr(self, name), getattr(theory, name, None)
             if name not in LOSSES or value > 0 or expected:
-                label = name.replace("_", " ")
-                rows.append((label, figure(value), str(self.intervals[name]), figure(expected)))
+                words = name.replace("_", " ")
+                rows.append((words, figure(value), str(self.intervals[name]), figure(expected)))
+        percentiles = self._theory_percentiles()
         for percent, wait in self.wait_percentiles.items():
-            expected = theory.wait_percentile(percent) if theory and theory._wait_tail else None
+            expected = percentiles.get(percent)
             rows.append((f"{percent}% wait at most", figure(wait), "", figure(expected)))
         return rows
+
+    def _theory_percentiles(self) -> dict[int, float]:
+        if not (self.theory and self.theory._wait_tail):
+            return {}
+        return {percent: self.theory.wait_percentile(percent) for percent in PERCENTILES}
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        if self.theory:
+            document["theory"]["wait_percentiles"] = strict(self._theory_percentiles())
+        return document
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ def _normalised(totals: Floats) -> Floats:
     return frozen(totals / totals.sum() if totals.any() else np.empty(0))
 
 
-def _cautions(totals: Totals, stages: Sequence[int], steady: bool, left: float) -> list[str]:
+def cautions(totals: Totals, stages: Sequence[int], steady: bool, left: float) -> list[str]:
     if not left:
         return ["No customer left while the run was measured, so there is no W or Wq."]
     notes = []
@@ -164,7 +169,6 @@ def summarise(
     measurements, stages = totals.measurements, model.stages_at(station)
     meaningful = outlook.steady or len(measurements) > 1
     ratios = totals.flow_ratios(stages)
-    ratios["Lq"] = (totals.occupancy("waiting_area", station), totals.time)
     serving = totals.occupancy("serving_area", station) / model.stations[station].servers
     ratios["utilisation"] = (serving, totals.time)
     values = estimates(ratios)
@@ -208,6 +212,6 @@ def summarise(
         confidence=confidence,
         classes=classes,
         theory=outlook.theory,
-        notes=(*outlook.notes, *_cautions(totals, stages, outlook.steady, left)),
+        notes=(*outlook.notes, *cautions(totals, stages, outlook.steady, left)),
         _waits=waits,
     )

@@ -20,7 +20,7 @@ FLOW = np.dtype(
     _fields("i8", "arrived blocked balked abandoned served waited")
     + _fields("f8", "wait service")
     + _fields("i8", "exited")
-    + _fields("f8", "journey area")
+    + _fields("f8", "journey journey_wait area waiting_area")
 )
 OCCUPANCY = np.dtype(
     _fields("f8", "now serving_area waiting_area busy_since longest_busy")
