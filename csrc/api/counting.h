@@ -9,11 +9,14 @@ void fr_low_bits(const void *words, unsigned size, size_t count, unsigned bits, 
 void fr_count_pieces(const uint8_t *data, size_t pieces, uint32_t *cells);
 /* Adds each piece's distance to the last equal one (below 2^24) to cell
  * 8·floor(log2 d) + the next three bits of d; a piece's first showing goes to cell 200 or beyond,
- * of 256. `last` is scratch for 65,536 items. */
-void fr_count_gaps(const uint8_t *data, size_t pieces, uint32_t *last, int64_t *cells);
+ * of 256. It follows only the values whose low `thinning` bits are those of `ending`. `last` is
+ * scratch for 65,536 items. */
+void fr_count_gaps(const uint8_t *data, size_t pieces, unsigned thinning, unsigned ending,
+                   uint32_t *last, int64_t *cells);
 
 /* For blocks of 1, 2, 4, 16, 64... words (`size` is 4 or 8), up to `scales` of them: adds each
- * block's ones less its zeros to sums[1024·scale + the signs of that in the last ten blocks], and
- * its square to squares[scale]. With `of_xor`, each word is first xored with the next. */
+ * block's ones less its zeros to sums[1024·scale + the signs of that in the last ten blocks, the
+ * latest highest], and its square to squares[scale]. With `of_xor`, each word is first xored with
+ * the next. */
 void fr_count_weights(const void *words, unsigned size, unsigned width, size_t count, bool of_xor,
                       unsigned scales, int32_t *sums, int64_t *squares);

@@ -28,3 +28,13 @@ FR_INLINE bool v_any(vu64 x) {
 FR_INLINE uint64_t v_byte_signs(vu8 bytes) {
     return (uint32_t)_mm256_movemask_epi8((__m256i)bytes);
 }
+
+FR_INLINE uint64_t v_signs16(vu16 lanes) {
+    __m256i x = (__m256i)lanes;
+    return (uint32_t)_mm_movemask_epi8(
+        _mm_packs_epi16(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1)));
+}
+
+FR_INLINE uint64_t v_signs32(vu32 lanes) {
+    return (uint32_t)_mm256_movemask_ps((__m256)lanes);
+}

@@ -28,3 +28,11 @@ FR_INLINE bool v_any(vu64 x) {
 FR_INLINE uint64_t v_byte_signs(vu8 bytes) {
     return _mm512_movepi8_mask((__m512i)bytes);
 }
+
+FR_INLINE uint64_t v_signs16(vu16 lanes) {
+    return _mm512_movepi16_mask((__m512i)lanes);
+}
+
+FR_INLINE uint64_t v_signs32(vu32 lanes) {
+    return _mm512_movepi32_mask((__m512i)lanes);
+}

@@ -34,3 +34,16 @@ FR_INLINE uint64_t v_byte_signs(vu8 bytes) {
     vu64 x = ((vu64)bytes & 0x8080808080808080u) * 0x0002040810204081u >> 56;
     return x[0] | x[1] << 8;
 }
+
+/* The top bit of 16-bit lane i, as bit i. */
+FR_INLINE uint64_t v_signs16(vu16 lanes) {
+    vu64 x = ((vu64)lanes & 0x8000800080008000u) * 0x0000200040008001u >> 60;
+    return x[0] | x[1] << 4;
+}
+
+/* The top bit of 32-bit lane i, as bit i. */
+FR_INLINE uint64_t v_signs32(vu32 lanes) {
+    vu64 x = (vu64)(lanes >> 31);
+    x = (x | x >> 31) & 3;
+    return x[0] | x[1] << 2;
+}

@@ -21,8 +21,8 @@ FR_KERNEL_RETURNING(size_t, fr_find_period,
     return FR_BY_SIZE(size, short_period, words, count, window, limit);
 }
 
-/* The marker is 00010111, which cannot overlap itself. */
-enum { MARKER = 0x17, MARKER_BITS = 8, ANCHOR_BITS = MARKER_BITS + 128 };
+/* The marker is 10000000, which cannot overlap itself. */
+enum { MARKER_BITS = 8, ANCHOR_BITS = MARKER_BITS + 128 };
 /* Zeros just after the marker count towards the level, and thin the anchors at no cost. */
 enum { FREE_LEVELS = 8 };
 
@@ -38,19 +38,24 @@ FR_INLINE uint64_t anchor_hash(uint64_t x) {
     return (x & ~low) | ((mixed ^ mixed >> 29) * 0xBF58476D1CE4E5B9u & low);
 }
 
+/* The places in the top half of each lane where a one stands before 7 + `more` <= 15 zeros. */
+FR_INLINE vu64 marked_places(vu64 x, unsigned more) {
+    vu64 any = x | x << 1;
+    any |= any << 2;
+    any |= any << 3;
+    any |= any << more / 2 | any << more;
+    return x & ~(any << 1) & 0xFFFFFFFF00000000u;
+}
+
 FR_KERNEL_RETURNING(size_t, fr_find_anchors,
                     (const uint64_t *stream, uint64_t bits, uint64_t start, unsigned level,
                      uint64_t *rows, size_t capacity),
                     (stream, bits, start, level, rows, capacity)) {
     size_t found = 0;
     for (size_t word = 0; 64 * word < bits; word += FR_LANES(uint64_t)) {
-        vu64 x = v_load(stream + word), next = v_load(stream + word + 1), places = ~x;
-#pragma GCC unroll 16
-        for (unsigned k = 1; k < MARKER_BITS + FREE_LEVELS; k++) {
-            vu64 shifted = x << k | next >> (64 - k);
-            if (k < MARKER_BITS + level)
-                places &= (MARKER << k & 0x80) ? shifted : ~shifted;
-        }
+        unsigned more = FR_MIN(level, FREE_LEVELS);
+        vu64 x = v_load(stream + word), later = x << 32 | v_load(stream + word + 1) >> 32;
+        vu64 places = marked_places(x, more) | marked_places(later, more) >> 32;
         if (!v_any(places))
             continue;
         for (size_t lane = 0; lane < FR_LANES(uint64_t); lane++)

@@ -3,7 +3,10 @@
 
 #include "api/counting.h"
 
-enum { BLOCK = 4096, CONTEXTS = 1024, MOST_SCALES = 8 };
+enum { BLOCK = 2048, CONTEXT_BITS = 10, CONTEXTS = 1 << CONTEXT_BITS };
+enum { MOST_SCALES = 8, PAIRED_SCALES = 3 };
+
+typedef int32_t two_weights __attribute__((vector_size(8)));
 
 FR_INLINE void centred_weights(const uint8_t *words, unsigned width, size_t count, bool of_xor,
                                int32_t *weights, unsigned size) {
@@ -28,14 +31,37 @@ FR_INLINE void centred_weights(const uint8_t *words, unsigned width, size_t coun
     }
 }
 
-FR_INLINE uint32_t add_by_context(const int32_t *restrict weights, size_t count, uint32_t signs,
-                                  int32_t *restrict sums) {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < count; i++) {
-        sums[signs % CONTEXTS] += weights[i];
-        signs = 2 * signs + ((uint32_t)weights[i] >> 31);
-    }
+/* The signs of 32 weights, the first lowest. */
+FR_INLINE uint64_t signs_of(const int32_t *weights) {
+    uint64_t signs = 0;
+    for (size_t i = 0; i < 32; i += FR_LANES(int32_t))
+        signs |= v_signs32((vu32)v_load(weights + i)) << i;
     return signs;
+}
+
+/* The stores are the cost, so two weights share one: `by_pair` is indexed by the first's context
+ * and sign, which hold the second's context too. Returns the context after the last weight. */
+FR_INLINE uint64_t add_by_pairs(const int32_t *restrict weights, size_t count, uint64_t context,
+                                two_weights *restrict by_pair) {
+    for (size_t start = 0; start < count; start += 32) {
+        context |= signs_of(weights + start) << CONTEXT_BITS;
+#pragma GCC unroll 16
+        for (size_t i = 0; i < 32; i += 2, context >>= 2) {
+            two_weights pair;
+            memcpy(&pair, weights + start + i, sizeof pair);
+            by_pair[context % (2 * CONTEXTS)] += pair;
+        }
+    }
+    return context;
+}
+
+FR_INLINE uint64_t add_by_context(const int32_t *restrict weights, size_t count, uint64_t context,
+                                  int32_t *restrict sums) {
+    for (size_t i = 0; i < count; i++) {
+        sums[context] += weights[i];
+        context = (context | (uint64_t)(weights[i] < 0) << CONTEXT_BITS) >> 1;
+    }
+    return context;
 }
 
 /* 32 bits are enough while a block is no more than a few words. */
@@ -63,7 +89,8 @@ FR_KERNEL(fr_count_weights,
            unsigned scales, int32_t *sums, int64_t *squares),
           (words, size, width, count, of_xor, scales, sums, squares)) {
     _Alignas(64) int32_t storage[2 * BLOCK];
-    uint32_t signs[MOST_SCALES] = {0};
+    two_weights by_pair[PAIRED_SCALES][2 * CONTEXTS] = {0};
+    uint64_t contexts[MOST_SCALES] = {0};
     count -= count && of_xor;
     for (size_t start = 0; start < count; start += BLOCK) {
         const uint8_t *block = (const uint8_t *)words + start * size;
@@ -79,8 +106,17 @@ FR_KERNEL(fr_count_weights,
                 length = add_pairs(weights, length, coarser);
                 weights = coarser;
             }
-            signs[scale] = add_by_context(weights, length, signs[scale], sums + scale * CONTEXTS);
+            contexts[scale] =
+                scale < PAIRED_SCALES && length % 32 == 0
+                    ? add_by_pairs(weights, length, contexts[scale], by_pair[scale])
+                    : add_by_context(weights, length, contexts[scale], sums + scale * CONTEXTS);
             squares[scale] += sum_of_squares(weights, length, scale <= 2);
         }
     }
+    for (unsigned scale = 0; scale < FR_MIN(scales, PAIRED_SCALES); scale++)
+        for (size_t i = 0; i < CONTEXTS; i++) {
+            const two_weights *pairs = by_pair[scale];
+            sums[scale * CONTEXTS + i] +=
+                pairs[i][0] + pairs[i + CONTEXTS][0] + pairs[2 * i][1] + pairs[2 * i + 1][1];
+        }
 }

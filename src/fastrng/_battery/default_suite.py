@@ -11,7 +11,7 @@ from fastrng.stats._counting.hamming import HammingWeights
 from fastrng.stats._counting.repeats import Repeats
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
-from fastrng.stats._runs import RunLengths, Runs
+from fastrng.stats._runs import Runs
 from fastrng.stats._structure.carry import Carry
 from fastrng.stats._structure.complexity import BitComplexity
 from fastrng.stats._structure.cycles import Cycles
@@ -41,6 +41,5 @@ DEFAULT = (
     ValueGaps(),
     BitMatrixRank(),
     BirthdaySpacings(),
-    RunLengths(),
     Order(),
 )

@@ -2,10 +2,10 @@
 
 import math
 
+# The segments that hold 10⁸ bits of the usual widths. No counting test economises on them.
+OPENING = 12
+
 
 def in_growing_share(index: int, first: int) -> bool:
-    """The first segments; then a quarter as many again at segments 16, 64, 144, 256...
-
-    The share so grows as the square root of the length.
-    """
-    return index < first or index - 16 * math.isqrt(index // 16) ** 2 < max(1, first // 4)
+    """The first segments; then segments 64, 256, 576...: the square root of the length."""
+    return index < first or index == 64 * math.isqrt(index // 64) ** 2

@@ -55,6 +55,10 @@ def poisson_lower(count: int, mean: float) -> float:
     return gamma_upper(count + 1, mean)
 
 
+def poisson_two_sided(count: int, mean: float) -> float:
+    return two_sided(poisson_lower(count, mean), poisson_upper(count, mean))
+
+
 def binomial_upper(count: int, trials: int, chance: float) -> float:
     """P(X ≥ count)."""
     if count <= 0:

@@ -53,13 +53,16 @@ def test_pieces(backend, length, seed, density):
 
 
 @fewer
-@given(lengths_near_vectors | st.just(30_000), seeds, st.sampled_from([0.5, 0.1]))
-def test_gaps(backend, length, seed, density):
+@given(
+    lengths_near_vectors | st.just(30_000), seeds, st.sampled_from([0.5, 0.1]), st.integers(0, 5)
+)
+def test_gaps(backend, length, seed, density, thinning):
     pieces = random_words(seed, length, 16, density)
     cells, expected, last = np.zeros(256, np.int64), [0] * 192, {}
-    lib.fr_count_gaps(pieces.view(np.uint8), length, np.empty(1 << 16, np.uint32), cells)
+    ending, scratch = int(pieces[0]), np.empty(1 << 16, np.uint32)
+    lib.fr_count_gaps(pieces.view(np.uint8), length, thinning, ending, scratch, cells)
     for place, piece in enumerate(pieces.tolist()):
-        if piece in last:
+        if piece in last and (piece - ending) % 2**thinning == 0:
             gap = place - last[piece]
             power = gap.bit_length() - 1
             expected[8 * power + (8 * gap >> power) - 8] += 1
@@ -79,7 +82,7 @@ def test_hamming_weights(backend, width, length, seed, of_xor):
         expected, signs = [0] * 1024, 0
         for weight in blocks:
             expected[signs] += weight
-            signs = (2 * signs + (weight < 0)) % 1024
+            signs = signs // 2 + 512 * (weight < 0)
         assert sums[scale].tolist() == expected
         assert squares[scale] == sum(weight**2 for weight in blocks)
 
@@ -204,7 +207,7 @@ def test_anchors(backend, length, seed, shift, level):
     bits = bits_of(random_words(seed, 4 * length + 8, 8), 8)
     text = "".join(map(str, bits.tolist()))
     every = anchors_of(bits, 0)
-    places = [at for at in range(len(text) - 135) if text.startswith("00010111", at)]
+    places = [at for at in range(len(text) - 135) if text.startswith("10000000", at)]
     assert [row[1:] for row in every] == [[int(text[at + 72 : at + 136], 2), at] for at in places]
     # The same content has the same hash wherever it stands, and a level only thins by the hash.
     moved = anchors_of(bits[shift:], level, start=shift)

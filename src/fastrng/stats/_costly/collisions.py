@@ -84,10 +84,7 @@ class Collisions(WordTest):
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         seen, means = counts["collisions"].tolist(), (counts["expected"] + 1) * _UNIT
         worst, log_p = tails.best_of(
-            [
-                tails.two_sided(tails.poisson_lower(count, mean), tails.poisson_upper(count, mean))
-                for count, mean in zip(seen, means, strict=True)
-            ]
+            [tails.poisson_two_sided(count, mean) for count, mean in zip(seen, means, strict=True)]
         )
         series, grid = self._trials[worst]
         what = grid.describe(

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
-from fastrng._sources.layout import Layout, View
+from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
@@ -17,6 +18,12 @@ from fastrng.stats._alone import run_strongest
 from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _BITS_LISTED = 6
+
+
+def _ones(words: Words) -> NDArray[np.int64]:
+    ones = np.empty(64, np.int64)
+    lib.fr_count_positions(words, words.nbytes, ones)
+    return ones
 
 
 def _listed(bits: list[int]) -> str:
@@ -43,8 +50,11 @@ class BitPositions(WordTest):
         words = segment.words(self.view)
         if not len(words):
             return None
-        ones = np.empty(64, np.int64)
-        lib.fr_count_positions(words, words.nbytes, ones)
+        # Little-endian words of both sizes are the same bytes.
+        ones = segment.shared(
+            ("positions", self.view.origin == "little-endian" or self.view, words.nbytes),
+            lambda: _ones(words),
+        )
         by_position = ones.reshape(-1, 8 * words.itemsize).sum(axis=0)
         return {"words": len(words), "ones": by_position[: self.view.width]}
 

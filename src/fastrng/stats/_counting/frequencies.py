@@ -20,6 +20,8 @@ from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _LEAST_EXPECTED = 10
 _VALUE_CELLS = 1 << 12
+# Fewer pieces than this wait as they are: a table for them would cost more than their counting.
+_FEW_PIECES = 1 << 19
 
 
 def _judge_cells(
@@ -48,6 +50,16 @@ def _judge_cells(
     return result_from_log(name, outcome.statistic, log_p, shown, finding)
 
 
+def _table(data: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    cells = np.zeros(1 << 16, np.uint32)
+    lib.fr_count_pieces(data, len(data) // 2, cells)
+    return cells
+
+
+def _cells(counts: Counts) -> NDArray[Any]:
+    return counts["cells"] if "cells" in counts else _table(counts["waiting"])
+
+
 @dataclass(frozen=True)
 class PieceFrequencies(PartTest):
     """Byte frequencies are the margins of the 16-bit ones, so one table serves both."""
@@ -62,18 +74,21 @@ class PieceFrequencies(PartTest):
         data = self.part_bytes(segment)
         if len(data) < 2:
             return None
-        cells = np.zeros(1 << 16, np.uint32)
-        lib.fr_count_pieces(data, len(data) // 2, cells)
-        return {"pieces": len(data) // 2, "cells": cells}
+        pieces = len(data) // 2
+        if pieces < _FEW_PIECES:
+            return {"pieces": pieces, "waiting": data[: 2 * pieces].copy()}
+        return {"pieces": pieces, "cells": _table(data)}
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
-        # Half the width is half the time, for as long as no cell can overflow.
         pieces = earlier["pieces"] + later["pieces"]
+        if pieces < _FEW_PIECES:
+            return {"pieces": pieces, "waiting": np.append(earlier["waiting"], later["waiting"])}
+        # Half the width is half the time, for as long as no cell can overflow.
         dtype = np.uint32 if pieces < 1 << 32 else np.uint64
-        return {"pieces": pieces, "cells": np.add(earlier["cells"], later["cells"], dtype=dtype)}
+        return {"pieces": pieces, "cells": np.add(_cells(earlier), _cells(later), dtype=dtype)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
-        pairs = counts["cells"].astype(np.int64).reshape(256, 256)
+        pairs = _cells(counts).astype(np.int64).reshape(256, 256)
         tables = {8: pairs.sum(axis=0) + pairs.sum(axis=1)}
         if counts["pieces"] >= 1 << 16:
             tables[16] = pairs.ravel()

@@ -16,11 +16,14 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._shares import OPENING
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _CELLS = 192
 _MOST_PIECES = 1 << 23
 _CHANCE = 2.0**-16
+# After the opening, each segment follows one value in 2⁵, whose table fits the fastest cache.
+_THINNING = 5
 # The first gap of each cell, and of the one after the last. Below 8, some cells are empty.
 _EDGES = np.ceil([(8 + cell % 8) * 2.0 ** (cell // 8 - 3) for cell in range(_CELLS + 1)])
 # Expectations are summed as whole numbers of this unit, so that merging stays exact.
@@ -39,8 +42,8 @@ def _expected(pieces: int) -> NDArray[np.int64]:
 class ValueGaps(PartTest):
     """Gaps are counted within each segment, against their exact means.
 
-    A value cannot have many short gaps without fewer long ones, so the counts vary a little less
-    than multinomial ones do, and the p-value is conservative.
+    Pearson's test takes the shares of the lengths, which vary at most as multinomial ones do. Their
+    total varies less than a Poisson count, and so does the count of each short length.
     """
 
     title = "value_gaps"
@@ -55,22 +58,25 @@ class ValueGaps(PartTest):
         if pieces < 2:
             return None
         cells = np.zeros(256, np.int64)
-        lib.fr_count_gaps(data, pieces, np.empty(1 << 16, np.uint32), cells)
-        return {"pieces": pieces, "gaps": cells[:_CELLS], "expected": _expected(pieces)}
+        thinning = 0 if segment.index < OPENING else _THINNING
+        # The two sizes of word take turns too, so the ending changes every second segment.
+        ending = segment.index // 2 % (1 << thinning)
+        lib.fr_count_gaps(data, pieces, thinning, ending, np.empty(1 << 16, np.uint32), cells)
+        return {"pieces": pieces, "gaps": cells[:_CELLS], "expected": _expected(pieces) >> thinning}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         gaps, expected, pieces = counts["gaps"], counts["expected"] * _UNIT, counts["pieces"]
-        # First showings make the last cell.
-        cells = np.append(gaps, pieces - gaps.sum()), np.append(expected, pieces - expected.sum())
-        outcome = fit(*pool(*cells, least=20))
+        total, mean = int(gaps.sum()), float(expected.sum())
+        outcome = fit(*pool(gaps, expected * max(1, total) / mean, least=20))
         # Short gaps are rare, so pooling would hide an excess of one length.
         short = np.flatnonzero(expected[:80] > 0).tolist()
         excesses = [tails.poisson_upper(int(gaps[cell]), expected[cell]) for cell in short]
         excess, excess_log_p = tails.best_of(excesses)
-        which, log_p = tails.best_of([outcome.log_p, excess_log_p])
+        total_log_p = tails.poisson_two_sided(total, mean)
+        which, log_p = tails.best_of([excess_log_p, outcome.log_p, total_log_p])
         worst = (
             short[excess]
-            if which
+            if which == 0
             else int((np.abs(gaps - expected) / np.sqrt(expected + 20)).argmax())
         )
         low, high = int(_EDGES[worst]), int(_EDGES[worst + 1]) - 1
@@ -79,7 +85,7 @@ class ValueGaps(PartTest):
             f"were {low:,}{f' to {high:,}' * (high > low)} apart, where {expected[worst]:,.1f} "
             "were expected."
         )
-        shown = {"pieces": pieces, "repeated": gaps.sum(), "expected": float(expected.sum())}
+        shown = {"pieces": pieces, "repeated": total, "expected": mean}
         return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
 
 

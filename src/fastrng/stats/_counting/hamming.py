@@ -19,7 +19,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
-from fastrng.stats._counting.parts import PartTest, packed_low_bits, wide_views
+from fastrng.stats._counting.parts import PartTest, has_turn, packed_low_bits, wide_views
 from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
 _CONTEXT = 10
@@ -69,6 +69,8 @@ class HammingWeights(PartTest):
         return [*super().for_layout(layout), *xors]
 
     def count(self, segment: Segment) -> Counts | None:
+        if (self.low or self.of_xor) and not has_turn(segment, self.view):
+            return None
         words: NDArray[Any] = (
             packed_low_bits(segment, self.view, self.low) if self.low else segment.words(self.view)
         )
@@ -117,7 +119,7 @@ def _dependences(z: NDArray[np.float64], bits: int) -> list[tuple[float, float, 
     for order in range(4):
         members = np.flatnonzero(order == _ORDERS)
         worst = int(members[np.abs(z[members]).argmax()])
-        lags = ", ".join(str(bit + 1) for bit in range(_CONTEXT) if worst >> bit & 1)
+        lags = ", ".join(str(bit + 1) for bit in range(_CONTEXT) if worst >> _CONTEXT - 1 - bit & 1)
         what = f"{_weight_of(bits)} depends on earlier blocks ({lags} back)"
         what = what if order else f"there are too {'many' if z[worst] > 0 else 'few'} ones"
         found.append((tails.normal_two_sided(z[worst]) + math.log(len(members)), z[worst], what))

@@ -11,6 +11,7 @@ from fastrng._native import lib
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
+from fastrng.stats._shares import OPENING
 from fastrng.stats._test import Test, WordTest
 
 _LOW_BITS = (4, 1)
@@ -19,6 +20,11 @@ _LOW_BITS = (4, 1)
 def wide_views(layout: Layout) -> list[View]:
     """The views with fair bits and at least 16 of them. There is always one."""
     return [view for view in layout.views if view.has_fair_bits and view.width >= 16]
+
+
+def has_turn(segment: Segment, view: View) -> bool:
+    """Where the size of the words is a guess, the two guesses take turns after the opening."""
+    return segment.index < OPENING or view.origin == "own" or segment.index % 2 == view.width // 64
 
 
 def packed_low_bits(segment: Segment, view: View, bits: int) -> NDArray[np.uint32]:
@@ -65,6 +71,8 @@ class PartTest(WordTest):
 
     def part_bytes(self, segment: Segment) -> NDArray[Any]:
         """The part as bytes. Words that fill their items are taken as they lie, with no copy."""
+        if self.low and not has_turn(segment, self.view):
+            return np.empty(0, np.uint8)
         if self.low:
             return packed_low_bits(segment, self.view, self.low).view(np.uint8)
         if segment.layout.width == 8 * segment.numbers.itemsize and not segment.layout.is_converted:
