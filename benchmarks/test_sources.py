@@ -7,7 +7,7 @@ import fastrng
 from fastrng._sources.opening import open_source
 
 WORDS = np.random.default_rng(1).integers(0, 1 << 32, 1 << 15).tolist()
-SIZE = 1 << 25
+SIZE = 1 << 26
 
 
 def lines(form, values=WORDS):
@@ -20,7 +20,7 @@ def as_bits(path):
 
 
 def as_hex(path):
-    return bytes.fromhex(path.read_text().replace("0x", ""))
+    return bytes.fromhex(path.read_text().replace("0x", "").replace(",", ""))
 
 
 def loadtxt(dtype, **options):
@@ -28,6 +28,8 @@ def loadtxt(dtype, **options):
 
 
 FLOATS = [word / 2**32 for word in WORDS]
+BYTE_ROWS = [row.tobytes().hex(" ") for row in np.array(WORDS, "u4").reshape(-1, 4)]
+BYTES = [word % 256 for word in WORDS]
 TEXTS = {
     "bits_in_lines": (lines("{:032b}"), "numpy's mask", as_bits),
     "bits_one_a_line": (
@@ -38,6 +40,8 @@ TEXTS = {
     "hex_runs": (lines("{0:08x}{1:08x}" * 4), "bytes.fromhex", as_hex),
     "hex_words": (lines("0x{:08X}"), "bytes.fromhex", as_hex),
     "hex_spaced_bytes": (np.array(WORDS, "u4").tobytes().hex(" ") + "\n", "bytes.fromhex", as_hex),
+    "hex_bytes_in_lines": (lines(" {}", BYTE_ROWS), "bytes.fromhex", as_hex),
+    "hex_bytes_in_c": (lines("0x{:02x},", BYTES).replace("\n", " "), "bytes.fromhex", as_hex),
     "integers": (lines("{}"), "np.loadtxt", loadtxt(np.uint32)),
     "floats_6_decimals": (lines("{:.6f}", FLOATS), "np.loadtxt", loadtxt(float)),
     "floats_17_digits": (lines("{!r}", FLOATS), "np.loadtxt", loadtxt(float)),

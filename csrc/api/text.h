@@ -27,6 +27,10 @@ typedef struct {
 size_t fr_parse_digits(const uint8_t *text, size_t length, unsigned base, uint8_t *out,
                        fr_text_state *state);
 
+/* A shortcut for bytes in hex with only blanks between. For any other text it returns 0, and
+ * leaves `state` alone. `out` is as above. */
+size_t fr_parse_hex_pairs(const uint8_t *text, size_t length, uint8_t *out, fr_text_state *state);
+
 /* The next three write each value and its line, to arrays of length / 2 items. */
 
 /* Words of `digit_bits` bits a digit, each with from `least` (1 or more) to `most` digits. */

@@ -7,7 +7,7 @@
 #include "api/text.h"
 
 /* A digit's class is DIGIT plus its value. */
-enum { OTHER, BLANK, NEWLINE, COMMA, DIGIT };
+enum { OTHER, BLANK, NEWLINE, COMMA, DIGIT = 16 };
 
 // clang-format off
 static const uint8_t CLASSES[256] = {
@@ -23,7 +23,7 @@ static const uint8_t CLASSES[256] = {
 
 /* The value of a digit; above 15 for any other character. */
 FR_INLINE unsigned digit_value(uint8_t character) {
-    return (unsigned)CLASSES[character] - DIGIT;
+    return CLASSES[character] ^ DIGIT;
 }
 
 FR_INLINE bool is_separator(uint8_t character) {

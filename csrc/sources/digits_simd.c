@@ -43,21 +43,35 @@ FR_INLINE size_t append(vu8 values, uint64_t gaps, uint8_t *out, size_t count) {
     return count;
 }
 
+/* The values of the characters that are digits of `base`. `marks` gets a bit for each of those. */
+FR_INLINE vu8 digits_in(vu8 characters, unsigned base, uint64_t *marks) {
+    uint8_t numerals = (uint8_t)FR_MIN(base, 10), letters = (uint8_t)(base - numerals);
+    vu8 numeral = characters - '0', letter = (characters | 0x20) - 'a';
+    vu8 is_numeral = (vu8)(numeral < numerals), is_letter = (vu8)(letter < letters);
+    *marks = v_byte_signs(is_numeral | is_letter);
+    return (numeral & is_numeral) | ((letter + 10) & is_letter);
+}
+
+FR_INLINE uint64_t blanks_in(vu8 characters) {
+    return v_byte_signs((vu8)((characters == ' ') | (characters - '\t' <= '\r' - '\t')));
+}
+
+FR_INLINE uint64_t lines_in(vu8 characters) {
+    return (uint64_t)__builtin_popcountll(v_byte_signs((vu8)(characters == '\n')));
+}
+
 FR_KERNEL_RETURNING(size_t, fr_parse_digits,
                     (const uint8_t *text, size_t length, unsigned base, uint8_t *out,
                      fr_text_state *state),
                     (text, length, base, out, state)) {
-    uint8_t numerals = (uint8_t)FR_MIN(base, 10), letters = (uint8_t)(base - numerals);
     size_t count = 0, i = 0;
     for (; i + STEP <= length; i += STEP) {
         vu8 characters = (vu8)v_load(text + i);
-        vu8 numeral = characters - '0', letter = (characters | 0x20) - 'a';
-        vu8 is_numeral = (vu8)(numeral < numerals), is_letter = (vu8)(letter < letters);
-        uint64_t gaps = v_byte_signs(
-            (vu8)((characters == ' ') | (characters == ',') | (characters - '\t' <= '\r' - '\t')));
-        if ((gaps | v_byte_signs(is_numeral | is_letter)) == fr_low_mask(STEP)) {
-            count = append((numeral & is_numeral) | ((letter + 10) & is_letter), gaps, out, count);
-            state->line += (uint64_t)__builtin_popcountll(v_byte_signs((vu8)(characters == '\n')));
+        uint64_t marks, gaps = blanks_in(characters) | v_byte_signs((vu8)(characters == ','));
+        vu8 digits = digits_in(characters, base, &marks);
+        if ((gaps | marks) == fr_low_mask(STEP)) {
+            count = append(digits, gaps, out, count);
+            state->line += lines_in(characters);
         } else {
             count = parse_slowly(text, i, i + STEP, base, out, count, state);
             if (state->fault)
@@ -65,4 +79,35 @@ FR_KERNEL_RETURNING(size_t, fr_parse_digits,
         }
     }
     return parse_slowly(text, i, length, base, out, count, state);
+}
+
+FR_KERNEL_RETURNING(size_t, fr_parse_hex_pairs,
+                    (const uint8_t *text, size_t length, uint8_t *out, fr_text_state *state),
+                    (text, length, out, state)) {
+    size_t count = 0;
+    uint64_t lines = 0, last_mark = 0, last_start = 0, all = fr_low_mask(STEP);
+    for (size_t i = 0; i < length; i += STEP) {
+        uint8_t tail[STEP + 1];
+        const uint8_t *at = text + i;
+        if (length - i <= STEP)
+            at = memcpy(memset(tail, ' ', sizeof tail), at, length - i);
+        vu8 characters = (vu8)v_load(at);
+        uint64_t marks, next_marks;
+        vu8 bytes = digits_in(characters, 16, &marks) << 4;
+        bytes |= digits_in((vu8)v_load(at + 1), 16, &next_marks);
+        uint64_t starts = marks & ~(marks << 1 | last_mark);
+        uint64_t pairs = (starts | starts << 1 | last_start) & all;
+        if (marks != pairs || (marks | blanks_in(characters)) != all)
+            return 0;
+        count = append(bytes, ~starts & all, out, count);
+        lines += lines_in(characters);
+        last_mark = marks >> (STEP - 1);
+        last_start = starts >> (STEP - 1);
+    }
+    if (count) {
+        state->line += lines;
+        state->values_on_line = 1;
+        state->commas_since_value = 0;
+    }
+    return count;
 }

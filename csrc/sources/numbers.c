@@ -46,6 +46,19 @@ FR_INLINE unsigned take_digits(cursor *in, uint64_t *value) {
     return count;
 }
 
+/* A shortcut for 1 to 19 digits that end a number. Returns how many, or 0 for anything else. */
+FR_INLINE unsigned take_usual_digits(cursor *in, uint64_t *value) {
+    unsigned total = take_digits(in, value);
+    for (unsigned wanted = 8; wanted <= 16 && total == wanted; wanted += 8) {
+        uint64_t more;
+        unsigned count = take_digits(in, &more);
+        *value = *value * TENS[count] + more;
+        total += count;
+    }
+    bool is_end = is_separator(*in->at) && !(in->decimal_comma && *in->at == ',');
+    return is_end && total <= PLACES ? total : 0;
+}
+
 /* Digits after the first 29 or so change no result, and are dropped. */
 FR_INLINE void append_digits(cursor *in, decimal *number, bool after_point) {
     while ((uint8_t)(*in->at - '0') < 10) {
@@ -106,9 +119,15 @@ FR_INLINE fr_u128 scaled(fr_u128 digits, int64_t power, bool *is_exact) {
 /* Each take_ function below returns a fault, or 0. */
 
 FR_INLINE unsigned take_integer(cursor *in, uint64_t *value, fr_text_state *state) {
-    decimal number;
-    if (!take_decimal(in, &number))
+    cursor ahead = *in;
+    decimal number = {.is_negative = take_sign(&ahead), .is_plain = true};
+    uint64_t digits;
+    if (take_usual_digits(&ahead, &digits)) {
+        in->at = ahead.at;
+        number.digits = digits;
+    } else if (!take_decimal(in, &number)) {
         return FR_TEXT_MALFORMED;
+    }
     fr_u128 size = number.digits;
     if (!number.is_plain) {
         bool is_exact;
@@ -128,6 +147,15 @@ FR_INLINE unsigned take_integer(cursor *in, uint64_t *value, fr_text_state *stat
 }
 
 FR_INLINE unsigned take_fraction(cursor *in, uint64_t *value) {
+    if (in->at[0] == '0' && in->at[1] == (in->decimal_comma ? ',' : '.')) {
+        cursor ahead = {in->at + 2, in->end, .decimal_comma = in->decimal_comma};
+        unsigned places = take_usual_digits(&ahead, value);
+        if (places) {
+            in->at = ahead.at;
+            *value *= TENS[PLACES - places];
+            return 0;
+        }
+    }
     decimal number;
     if (!take_decimal(in, &number))
         return FR_TEXT_MALFORMED;
@@ -154,9 +182,72 @@ FR_INLINE unsigned take_word(cursor *in, uint64_t *value) {
     return ever_set >> (64 - in->digit_bits) ? FR_TEXT_TOO_LARGE : 0;
 }
 
+/* What comes before a word's digits, as up to eight bytes; and the lines that this ends. */
+typedef struct {
+    uint64_t bytes, mask, lines;
+    size_t length;
+} word_gap;
+
+/* Whether `text` starts with that many digits; if so, `word` is their value. */
+FR_INLINE bool is_word(const uint8_t *text, unsigned digit_bits, size_t digits, uint64_t *word) {
+    uint64_t wrong = *word = 0, ones = 0x0101010101010101u;
+    size_t i = 0;
+    for (; digit_bits == 4 && i + 8 <= digits; i += 8) {
+        /* Eight at once. They are hex digits if their values, spelled again, give them back. */
+        uint64_t text8 = fr_load64(text + i), x = (text8 & 15 * ones) + (text8 >> 6 & ones) * 9;
+        uint64_t letters = (x + 6 * ones) >> 4 & ones;
+        wrong |= (x & 16 * ones) | ((text8 | letters << 5) ^ (x + '0' * ones + letters * 39));
+        x = __builtin_bswap64(x);
+        x = (x | x >> 4) & 0x00FF00FF00FF00FFu;
+        x = (x | x >> 8) & 0x0000FFFF0000FFFFu;
+        *word = *word << 32 | (uint32_t)(x | x >> 16);
+    }
+    unsigned seen = 0;
+    for (; i < digits; i++) {
+        seen |= digit_value(text[i]);
+        *word = *word << digit_bits | digit_value(text[i]);
+    }
+    return !wrong && seen < 1u << digit_bits;
+}
+
+/* Takes words for as long as each has `digits` digits and the same gap on both sides. */
+FR_INLINE size_t take_like_words(cursor *in, word_gap gap, uint64_t *restrict values,
+                                 uint64_t *restrict lines, unsigned digit_bits, size_t digits) {
+    size_t stride = gap.length + digits, room = (size_t)(in->end - in->at), count = 0;
+    if (room < 8 || (fr_load64(in->at) & gap.mask) != gap.bytes)
+        return 0;
+    uint64_t word, line = lines[-1];
+    for (size_t most = (room - 8) / stride; count < most; count++) {
+        const uint8_t *end_of_word = in->at + (count + 1) * stride;
+        if ((fr_load64(end_of_word) & gap.mask) != gap.bytes ||
+            !is_word(end_of_word - digits, digit_bits, digits, &word))
+            break;
+        values[count] = word;
+        lines[count] = line += gap.lines;
+    }
+    in->at += count * stride;
+    return count;
+}
+
+/* After a word that ends at `in->at`, and one before it that ended at `previous`. */
+FR_INLINE size_t take_more_words(cursor *in, const uint8_t *previous, const uint8_t *start,
+                                 uint64_t *values, uint64_t *lines) {
+    start += has_prefix(start, 1u << in->digit_bits) ? 2 : 0;
+    size_t length = (size_t)(start - previous), digits = (size_t)(in->at - start);
+    if (length > 8 || in->end - previous < 8 || digits * in->digit_bits > 64)
+        return 0;
+    uint64_t mask = fr_low_mask(8 * (unsigned)length);
+    word_gap gap = {fr_load64(previous) & mask, mask, lines[-1] - lines[-2], length};
+    if (in->digit_bits == 4 && digits == 2)
+        return take_like_words(in, gap, values, lines, 4, 2);
+    if (in->digit_bits == 4 && digits == 8)
+        return take_like_words(in, gap, values, lines, 4, 8);
+    return take_like_words(in, gap, values, lines, in->digit_bits, digits);
+}
+
 FR_INLINE size_t parse(cursor in, bool one_a_line, uint64_t *restrict values,
                        uint64_t *restrict lines, fr_text_state *saved, kind kind) {
-    const uint8_t *text = in.at;
+    const uint8_t *text = in.at, *previous = NULL;
     fr_text_state state = *saved;
     size_t count = 0;
     while (in.at < in.end) {
@@ -184,6 +275,11 @@ FR_INLINE size_t parse(cursor in, bool one_a_line, uint64_t *restrict values,
             lines[count++] = state.line;
             state.values_on_line = 1;
             state.commas_since_value = 0;
+            if (kind == WORDS && previous) {
+                count += take_more_words(&in, previous, start, values + count, lines + count);
+                state.line = lines[count - 1];
+            }
+            previous = in.at;
         }
     }
     *saved = state;

@@ -82,6 +82,32 @@ def test_an_x_counts_only_in_a_prefix(backend):
         assert (digits, state["fault"]) == ([15] * padding + [0] + [15] * 70, 0)
 
 
+@given(st.binary(min_size=1, max_size=70), st.sampled_from([" ", "\n", "\r\n", "    "]), st.data())
+def test_hex_pairs(backend, data, gap, draws):
+    def parse_pairs(text):
+        state, out = np.zeros(1, _STATE), np.empty(len(text) + 64, np.uint8)
+        count = lib.fr_parse_hex_pairs(as_block(text), len(text), out, state)
+        return out[:count].tobytes(), state["line"][0]
+
+    text = gap + data.hex(" ").replace(" ", gap) + gap
+    assert parse_pairs(text) == parse_pairs(text.upper()) == (data, text.count("\n"))
+    place, stray = draws.draw(st.integers(0, len(text) - 1)), draws.draw(st.sampled_from("5g,"))
+    assert parse_pairs(text[:place] + stray + text[place:]) == (b"", 0)
+
+
+@pytest.mark.parametrize("digits", [2, 5, 8, 16])
+def test_every_stray_byte_among_like_words_is_found(digits):
+    word = "09afAF7c3e1B58d2"[:digits]
+    for code in range(256):
+        changed = word[: code % digits] + chr(code) + word[code % digits + 1 :]
+        text = f"{word}\n" * 5 + changed + f"\n{word}" * 9 + "\n"
+        values, lines, state = parse(lib.fr_parse_words, text, 4, digits, digits)
+        if chr(code) in DIGITS[16]:
+            assert (values, lines) == ([int(each, 16) for each in text.split()], list(range(15)))
+        else:
+            assert (len(values), state["line"] - text[: state["offset"]].count("\n")) == (5, 0)
+
+
 @given(
     letter=st.sampled_from("boxX"),
     prefix=st.sampled_from(["", "#"]),

@@ -67,10 +67,14 @@ def stream_reader(stream: ByteStream, declared: Declared, path: str | None = Non
     reader = _formatted_reader(stream, declared, path)
     if reader is None:
         storage = Storage.raw(declared)
+        hints = (
+            [] if declared.format == "raw" or declared.bounds_values else sniffing.raw_hints(stream)
+        )
         if path is None:
             reader = StreamReader(stream, storage)
         else:
             reader = FileReader(path, storage, os.path.getsize(path))
+        reader.notes += hints
     if layers:
         reader.notes.insert(0, "The input was decompressed from gzip.")
     return reader

@@ -1,7 +1,7 @@
 """How integers and floats become numbers below a range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,13 +37,26 @@ class Decoding:
 
     def __call__(self, values: NDArray[Any], position: int) -> Words:
         """`position` counts the values before these, for the error messages."""
+        values = values.astype(np.uint8) if values.dtype.kind == "b" else values
+        if fault := self._fault(values):
+            self._refuse(values, fault[0], position, fault[1])
+        return self._convert(values)
+
+    def on_lines(self, values: NDArray[Any], line_of: Callable[[int], int]) -> Words:
+        """Decodes values from a text, where an error names the line."""
+        if fault := self._fault(values):
+            index = int(fault[0].argmax())
+            raise InputError(f"line {line_of(index)} has {values[index]}, {fault[1]}; {self.cure}")
+        return self._convert(values)
+
+    def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:
+        index = int(bad.argmax())
+        raise InputError(f"value {position + index + 1:,} is {values[index]}, {why}; {self.cure}")
+
+    def _convert(self, values: NDArray[Any]) -> Words:
         dtype = container((self.layout.range - 1).bit_length())
         if not len(values):
             return np.empty(0, dtype)
-        if values.dtype.kind == "b":
-            values = values.astype(np.uint8)
-        if fault := self._fault(values):
-            self._refuse(values, fault[0], position, fault[1])
         if self.floats:
             exact = np.promote_types(values.dtype, np.float64).type
             return np.multiply(values, exact(self.layout.range), dtype=exact).astype(dtype)
@@ -54,19 +67,10 @@ class Decoding:
             return numbers & dtype.type(self.layout.range - 1)
         return numbers - dtype.type(self.low % 256**dtype.itemsize) if self.low else numbers
 
-    def on_lines(self, values: NDArray[Any], lines: NDArray[Any]) -> Words:
-        """Decodes values from a text, where an error names the line."""
-        if len(values) and (fault := self._fault(values)):
-            index = fault[0].argmax()
-            raise InputError(f"line {lines[index]} has {values[index]}, {fault[1]}; {self.cure}")
-        return self(values, 0)
-
-    def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:
-        index = int(bad.argmax())
-        raise InputError(f"value {position + index + 1:,} is {values[index]}, {why}; {self.cure}")
-
     def _fault(self, values: NDArray[Any]) -> tuple[NDArray[np.bool_], str] | None:
         """Which values are bad and why, if any are."""
+        if not len(values):
+            return None
         if self.floats:
             if values.min() >= 0 and values.max() < 1:
                 return None

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from fastrng._errors import InputError
 from fastrng._sources.pieces import ByteStream
 
@@ -20,8 +22,8 @@ _MARKS = {
     "utf-16-be": codecs.BOM_UTF16_BE,
     "utf-8": codecs.BOM_UTF8,
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]")
-_PLAIN = re.compile(r"[\t-\r -~]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]+")
+_PLAIN = re.compile(r"[\t-\r -~]+")
 _ENDS_IN_NUMBERS = re.compile(r"\n[\t-\r 0-9a-fA-Fx.,;+-]{16,}\Z")
 _STUCK_NUMBER = re.compile(rb"[01]{8}|\s*(0x)?[0-9a-fA-F.+-]*[0-9a-fA-F][\s,]")
 
@@ -36,6 +38,9 @@ _ARCHIVES = {
     rb"PAR1\x15": "a Parquet table",
     rb"RD[ABX][23]\n|X\n\x00\x00\x00[\x02\x03]": "saved R data",
     rb".{257}ustar": "a tar archive",
+    rb"\x89PNG\r\n|\xff\xd8\xff[\xe0\xe1]..(JFIF|Exif)|%PDF-\d": "a picture or a PDF document",
+    rb"RIFF....WAVE": "a WAV recording",
+    rb"\x89HDF\r\n|MATLAB \d\.\d MAT": "an HDF5 or MATLAB file",
 }
 
 
@@ -74,12 +79,30 @@ def is_stuck(stream: ByteStream) -> bool:
     return len(head) >= 64 and repeats and not _STUCK_NUMBER.match(head)
 
 
+def raw_hints(stream: ByteStream) -> list[str]:
+    """Notes on bytes that are plainly values of some kind, and so cannot pass as they are."""
+    head = stream.peek(_GLANCE)
+    if len(head) < _GLANCE or len(set(head)) < 2:
+        return []
+    if max(head) == 1:
+        return ["The first bytes are all 0 or 1; if each holds one bit, give a width of 1."]
+    for dtype in ("float64", "float32"):
+        with np.errstate(invalid="ignore"):
+            values = np.frombuffer(head, dtype)
+            if ((values > 1e-9) & (values < 1)).all():
+                return [
+                    f"The first bytes look like {dtype} values in [0, 1); if so, save them as "
+                    f"a .npy file, or pass np.fromfile(path, np.{dtype})."
+                ]
+    return []
+
+
 def _decoded(head: bytes, encoding: str) -> str:
     return codecs.getincrementaldecoder(encoding)("replace").decode(head).removeprefix("\ufeff")
 
 
 def _share(pattern: re.Pattern[str], text: str) -> float:
-    return len(pattern.findall(text)) / max(1, len(text))
+    return sum(map(len, pattern.findall(text))) / max(1, len(text))
 
 
 def _may_be_text(text: str, encoding: str) -> bool:

@@ -17,17 +17,21 @@ from fastrng._sources.text.columns import Fields, choose_fields
 from fastrng._sources.text.tables import DECIMAL, Table, as_floats, share
 
 _HEAD = 1 << 16
+_LONG_LINE_SAMPLE = 1 << 13
 _MOST_LINES = 1000
 _MOST_TOKENS = 4000
+
+_PANDAS_HEADER = "Line 1 was read as data; if it is the header that pandas writes, remove it."
 
 _HEX = re.compile(rb"[0-9a-fA-F]+")
 _FOREIGN = {
     "JSON": rb"""\s*(\{\s*["'}]|\[\s*([\[{"'\]]|[-+.\deE]+\s*,))""",
+    "numbers with thousands separators": rb'(.*\n)?("-?\d{1,3}([,. ]\d{3}){2,}"\s+){2}',
     "XML or HTML": rb"\s*<[?!a-zA-Z]",
-    "a hex dump with offsets and characters (xxd -r undoes one; xxd -p writes plain hex)": (
-        rb"[0-9a-f]{7,8}(: [0-9a-f]{2}|(  ?[0-9a-f]{2}){16}  \|)"
-    ),
+    "UUIDs, some of whose bits are fixed": rb"\s*[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){4}",
 }
+# The digits of each size of word that od prints in octal.
+_OCTAL_WIDTHS = {3: 8, 6: 16, 11: 32, 22: 64}
 _BASE64 = re.compile(
     rb"(-----.*\s+)?([A-Za-z0-9+/_-]{16,}+=*\s*+)+[A-Za-z0-9+/_=-]*\s*(-----.*\s*)?"
 )
@@ -51,14 +55,14 @@ class Form:
     one_a_line: bool = False
     fields: Fields | None = None
     first_line: int = 1
-    # What a dieharder header says.
+    # The width of the words and their number, where the text tells them.
     width: int | None = None
     count: int | None = None
     notes: tuple[str, ...] = ()
 
 
-def find_form(text: ByteStream, declared: Declared) -> Form:
-    """Leaves `text` at the first line of data."""
+def find_form(text: ByteStream, declared: Declared, *, is_list: bool) -> Form:
+    """Leaves `text` at the first line of data. A list has neither a title nor columns."""
     head = text.peek(_HEAD)
     if not head.strip() and len(head) < _HEAD:
         raise NotEnoughDataError("the source holds no data")
@@ -66,6 +70,10 @@ def find_form(text: ByteStream, declared: Declared) -> Form:
         return _dieharder(text, head, declared)
     if declared.format in (None, "auto", "csv"):
         _refuse_foreign(head)
+    if is_list:
+        tokens = head.replace(b",", b" ").split()
+        whole = tokens[:-1] if len(head) == _HEAD else tokens
+        return _form_of(whole[:_MOST_TOKENS], declared, is_single=False)
     _join_digits_of_a_constant(text, head)
     lines = _first_lines(text)
     table = Table.find(lines, wants_columns=_wants_columns(lines, declared))
@@ -83,6 +91,7 @@ def find_form(text: ByteStream, declared: Declared) -> Form:
         _skipped([lines[number] for number in table.preamble], table.start),
         fields.note if fields else "",
         "A comma was read as the decimal point." if has_commas else "",
+        _PANDAS_HEADER if _may_start_with_pandas_header(table) else "",
     ]
     text.take(sum(len(line) + 1 for line in lines[: table.start]))
     return replace(
@@ -104,8 +113,7 @@ def _first_lines(text: ByteStream) -> list[bytes]:
         return lines[:-1]
     if len(head) == size:
         # One long line: its start stands for it, less a number that may be cut short.
-        start = lines[-1][:_HEAD]
-        lines[-1] = start[: max(map(start.rfind, b" \t,;"))] if len(start) > 64 else start
+        lines[-1] = re.sub(rb"[ \t,;][^ \t,;]{0,400}\Z", b"", lines[-1][:_LONG_LINE_SAMPLE])
     return lines
 
 
@@ -114,6 +122,12 @@ def _wants_columns(lines: list[bytes], declared: Declared) -> bool:
     if isinstance(declared.column, int) and declared.column > 1:
         return True
     return bool(re.fullmatch(rb'"?[^\W\d]\w*"?,"?[^\W\d]\w*"?\s*', lines[0]))
+
+
+def _may_start_with_pandas_header(table: Table) -> bool:
+    first, *others = table.rows[:20]
+    is_numbered = table.start == 0 and first == [b"%d" % n for n in range(len(first))]
+    return is_numbered and len(others) > 1 and all(len(row[0]) > 3 for row in others)
 
 
 def _skipped(lines: list[bytes], count: int) -> str:
@@ -195,6 +209,10 @@ def _form_of(tokens: list[bytes], declared: Declared, *, is_single: bool) -> For
         return Form("words" if is_words else "digits", 2)
     if format == "hex":
         return _hex_form([re.sub(rb"^0[xX]", b"", token) for token in tokens])
+    if format == "octal":
+        digits = len(tokens[0])
+        width = _OCTAL_WIDTHS[digits]
+        return Form("words", 8, digits, is_padded=True, is_bytes=width == 8, width=width)
     if format == "digits":
         return Form("digits")
     if format == "float" or _are_floats(tokens):
@@ -221,7 +239,35 @@ def _format_of(tokens: list[bytes], declared: Declared, *, is_single: bool) -> s
     only_bits = joined.count(b"0") + joined.count(b"1") >= 0.9 * len(joined)
     if only_bits and len(plain) > 0.9 * len(tokens) and declared.range in (None, range(2)):
         return "bits"
-    return "digits" if _are_digits(plain, is_single=is_single) else "decimal"
+    if _are_octal(plain):
+        return "octal"
+    return "digits" if _are_rolls(plain) or _are_digits(plain, is_single=is_single) else "decimal"
+
+
+def _are_octal(tokens: list[bytes]) -> bool:
+    """Whether these are od's words: padded, with no 8 or 9, and a small first digit."""
+    width = _OCTAL_WIDTHS.get(len(tokens[0]), 0)
+    pattern = re.compile(rb"[0-7]{%d}" % len(tokens[0]))
+    if not width or len(tokens) < 30 or share(pattern, tokens) < 0.99:
+        return False
+    values = [int(token, 8) for token in tokens if pattern.fullmatch(token)]
+    return b"7" in b"".join(tokens) and max(values).bit_length() == width
+
+
+def _are_rolls(tokens: list[bytes]) -> bool:
+    """Whether these are a die's digits in groups: the same few in each group's first and last."""
+    length, count = Counter(map(len, tokens)).most_common(1)[0]
+    groups = [token for token in tokens if len(token) == length]
+    if length == 1 or count < max(20, 0.9 * len(tokens)):
+        return False
+    digits = b"".join(groups)
+    faces = {face for face, times in Counter(digits).items() if 30 * times > len(digits)}
+    is_everywhere = faces <= set(digits[::length]) & set(digits[length - 1 :: length])
+    return (
+        3 <= len(faces) <= 8
+        and is_everywhere
+        and sum(map(digits.count, faces)) > 0.99 * len(digits)
+    )
 
 
 def _are_digits(tokens: list[bytes], *, is_single: bool) -> bool:

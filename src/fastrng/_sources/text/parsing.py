@@ -10,11 +10,8 @@ from numpy.typing import NDArray
 from fastrng._errors import InputError
 from fastrng._native import lib
 from fastrng._sources.pieces import ByteStream
-from fastrng._sources.text.blocks import Cut, next_block, shown
+from fastrng._sources.text.blocks import LONGEST_BLANK, Cut, next_block, shown, too_blank
 from fastrng._sources.text.form import Form
-
-# With no limit, an endless pipe of blanks would never give a number, nor end.
-LONGEST_BLANK = 1 << 24
 
 _STATE = np.dtype(
     [
@@ -25,7 +22,7 @@ _STATE = np.dtype(
         )
     ]
 )
-_BASE_NAMES = {2: "0 or 1", 8: "octal", 10: "a decimal digit", 16: "hexadecimal"}
+_EXPECTED = {2: "0 or 1", 8: "octal", 10: "a decimal digit", 16: "hexadecimal"}
 _MEND = "mend or remove that line, or set the format"
 _FAULTS = {
     "MALFORMED": "has {token}, which is not {expected}; " + _MEND,
@@ -47,9 +44,20 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Batch:
+    """`lines` has the line of each value; or just the first, for digits of `text` or hex bytes."""
+
     values: NDArray[Any]
-    # The line of each value. Digits have none.
-    lines: NDArray[np.uint64] | None = None
+    lines: NDArray[np.uint64]
+    text: NDArray[np.uint8] | None = None
+
+    def line_of(self, index: int) -> int:
+        if self.text is None:
+            return int(self.lines[index])
+        place = np.flatnonzero(self.text - np.uint8(ord("0")) < 10)[index]
+        return int(self.lines[0]) + int(np.count_nonzero(self.text[:place] == ord("\n")))
+
+    def copy(self) -> "Batch":
+        return Batch(self.values.copy(), self.lines.copy(), self.text)
 
 
 class Parser:
@@ -67,25 +75,22 @@ class Parser:
     def next(self, wanted: int) -> Batch | None:
         """One value or more, and about `wanted` at most. None at the end."""
         blank = 0
-        while block := next_block(self._text, wanted * 4, self._cut, self._line):
+        while (block := next_block(self._text, wanted * 4, self._cut, self._line)) is not None:
             batch = self._parse(self._cut_fields(block))
             if len(batch.values):
                 self.count += len(batch.values)
                 return batch
             blank += len(block)
             if blank > LONGEST_BLANK:
-                raise InputError(
-                    f"the {LONGEST_BLANK:,} bytes before line {self._line} are blank, which is "
-                    "the limit; check what writes them"
-                )
+                raise too_blank(self._line)
         return None
 
     @property
     def _line(self) -> int:
         return int(self._state["line"][0])
 
-    def _cut_fields(self, block: bytes) -> NDArray[np.uint8]:
-        text, fields = np.frombuffer(block, np.uint8), self._form.fields
+    def _cut_fields(self, text: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        fields = self._form.fields
         if fields is None:
             return text
         out, state = np.empty_like(text), self._state.copy()
@@ -93,15 +98,19 @@ class Parser:
         length = lib.fr_cut_fields(text, len(text), ord(fields.delimiter), *shape, out, state)
         if state["fault"][0]:
             # An earlier line may hold a fault of another kind.
-            self._parse(self._cut_fields(block[: int(state["offset"][0])]))
-            self._refuse(block, state)
+            self._parse(self._cut_fields(text[: int(state["offset"][0])]))
+            self._refuse(text.tobytes(), state)
         return out[:length]
 
     def _parse(self, text: NDArray[np.uint8]) -> Batch:
         form, state = self._form, self._state
+        small, first_line = np.empty(len(text) + 64, np.uint8), state["line"].copy()
+        is_hex_bytes = form.is_bytes and form.base == 16
         if form.kind == "digits":
-            digits = np.empty(len(text) + 64, np.uint8)
-            batch = Batch(digits[: lib.fr_parse_digits(text, len(text), form.base, digits, state)])
+            count = lib.fr_parse_digits(text, len(text), form.base, small, state)
+            batch = Batch(small[:count], first_line, text)
+        elif is_hex_bytes and (count := lib.fr_parse_hex_pairs(text, len(text), small, state)):
+            batch = Batch(small[:count], first_line)
         else:
             values, lines = np.empty((2, len(text) // 2 + 1), np.uint64)
             rest = form.one_a_line, values, lines, state
@@ -129,7 +138,7 @@ class Parser:
         what = _FAULTS[name].format(
             token=shown(token),
             line=shown(block[start : start + 200].partition(b"\n")[0], 60),
-            expected=_BASE_NAMES[form.base] if form.kind in ("digits", "words") else "a number",
+            expected=_EXPECTED[form.base] if form.kind in ("digits", "words") else "a number",
             digits=form.digits,
         )
         raise InputError(f"line {state['line'][0]} {what}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,36 +14,52 @@ from fastrng._sources.numbers import SAMPLE, SIGN_SAMPLE, Decoding, choose_decod
 from fastrng._sources.pieces import ByteStream, Pieces
 from fastrng._sources.raw import Storage, StreamReader
 from fastrng._sources.reader import Declared, Reader
-from fastrng._sources.text.blocks import as_utf8
+from fastrng._sources.text.blocks import BASE_NAMES, as_utf8
+from fastrng._sources.text.dumps import find_dump
 from fastrng._sources.text.floats import choose_rounding
 from fastrng._sources.text.form import Form, find_form
 from fastrng._sources.text.parsing import Batch, Parser
+from fastrng._sources.text.spellings import respelled
+from fastrng._sources.text.strays import refuse_strays
 
 # Enough floats to show their precision, and enough digits to show a die.
 _SHORT_SAMPLE = 1 << 16
-_BASE_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
 
 Decode = Callable[[Batch, int], Words]
 
 
 def text_reader(stream: ByteStream, encoding: str, declared: Declared) -> Reader:
     text = as_utf8(stream, encoding)
-    form = find_form(text, declared)
+    may_be_dump = declared.format in (None, "auto", "hex") and declared.column is None
+    if may_be_dump and (dump := find_dump(text)):
+        reader: Reader = StreamReader(dump.stream(text), Storage.raw(declared))
+        what = dump.note
+    else:
+        what, reader = _numbers_reader(text, declared)
+    wide = "" if encoding == "utf-8" else f" in {encoding[:6].upper()}"
+    reader.notes.insert(0, f"The input is text{wide}: {what}.")
+    return reader
+
+
+def _numbers_reader(text: ByteStream, declared: Declared) -> tuple[str, Reader]:
+    """What the text holds, in words, and its reader."""
+    text, notes, is_list = respelled(text)
+    form = find_form(text, declared, is_list=is_list and declared.column is None)
     parser = Parser(text, form)
     if not form.is_bytes:
         declared.forbid("numbers written as text", "byteorder")
     if form.is_bytes:
-        what, reader = "bytes in hex", _bytes_reader(parser, form, replace(declared, column=None))
+        what = f"bytes in {BASE_NAMES[form.base]}"
+        reader = _bytes_reader(parser, form, replace(declared, column=None))
     elif form.kind == "digits" and form.base == 2:
         what, reader = "0s and 1s", _bits_reader(parser, declared)
     elif form.kind == "floats":
         what, reader = "floats", _floats_reader(parser, form, declared)
     else:
-        what = f"{_BASE_NAMES[form.base]} {form.kind}"
+        what = f"{BASE_NAMES[form.base]} {form.kind}"
         reader = _integers_reader(parser, form, declared)
-    wide = "" if encoding == "utf-8" else f" in {encoding[:6].upper()}"
-    reader.notes[:0] = [f"The input is text{wide}: {what}.", *form.notes]
-    return reader
+    reader.notes[:0] = [*notes, *form.notes]
+    return what, reader
 
 
 class _TextReader(Reader):
@@ -80,31 +97,37 @@ def _sample(parser: Parser, count: int) -> tuple[list[Batch], NDArray[Any]]:
     batches = []
     while parser.count < count and (batch := parser.next(count - parser.count)):
         # Copies, because the parser's arrays have room for the most that a block could hold.
-        batches.append(
-            Batch(batch.values.copy(), None if batch.lines is None else batch.lines.copy())
-        )
+        batches.append(batch.copy())
     if not batches:
         raise NotEnoughDataError("the source holds no data")
     dtype = batches[-1].values.dtype
     return batches, np.concatenate([batch.values.view(dtype) for batch in batches])[:count]
 
 
+def _line_of(batches: list[Batch], index: int) -> int:
+    for batch in batches:
+        if index < len(batch.values):
+            break
+        index -= len(batch.values)
+    return batch.line_of(index)
+
+
 def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
-    width = form.width or 4 * form.digits
+    width = form.width or (form.base.bit_length() - 1) * form.digits
     if width and not declared.bounds_values:
         declared = replace(declared, width=width)
     size = _SHORT_SAMPLE if form.kind == "digits" else SAMPLE
     batches, sample = _sample(parser, SIGN_SAMPLE if declared.bounds_values else size)
-    if form.kind == "digits" and not declared.bounds_values and sample.max() > 7:
+    if not declared.bounds_values:
+        refuse_strays(sample, partial(_line_of, batches))
+    if form.kind == "digits" and not declared.bounds_values and np.ptp(sample) > 7:
         # Not inferred, so that a digit which never comes is a flaw. Fewer digits are a die's.
         decoding = Decoding(Layout(10), "Each digit, 0 to 9, was turned into unbiased bits.")
     else:
         decoding = choose_decoding(sample, declared, typed=False)
 
     def decode(batch: Batch, position: int) -> Words:
-        if batch.lines is None:
-            return decoding(batch.values, position)
-        return decoding.on_lines(batch.values, batch.lines)
+        return decoding.on_lines(batch.values, batch.line_of)
 
     reader = _TextReader(parser, form, batches, decoding.layout, decode)
     reader.notes.append(decoding.note)
@@ -159,7 +182,8 @@ def _bits_reader(parser: Parser, declared: Declared) -> Reader:
 
 def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
     if form.kind == "words":
-        data = _values(parser, lambda batch: batch.values.astype(np.uint8))
+        byte = Decoding(Layout(256), "", cure="mend or remove that line")
+        data = _values(parser, lambda batch: byte.on_lines(batch.values, batch.line_of))
         return StreamReader(data, Storage.raw(declared))
     digits = _values(parser)
 
@@ -168,7 +192,10 @@ def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
         if len(taken) % 2:
             reader.notes.append("The last hex digit does not fill a byte, and was not tested.")
         pairs = np.require(taken[: len(taken) // 2 * 2].view("<u2"), requirements="A")
-        return (pairs << 4 | pairs >> 8).astype(np.uint8) if len(pairs) else None
+        # The product puts the first digit of a pair above the second, in its top byte.
+        product = pairs * np.uint16(0x1001)
+        product >>= 8
+        return product.astype(np.uint8) if len(pairs) else None
 
     reader = StreamReader(Pieces(fetch), Storage.raw(declared))
     return reader

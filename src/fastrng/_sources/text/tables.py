@@ -99,7 +99,9 @@ class Table:
         if len(cells) >= 3 and cells in (_counting(0, len(cells)), _counting(1, len(cells))):
             return True
         values = as_floats(cells)
-        return len(set(values)) >= 12 and values == sorted(values)
+        # A few steps back are damaged lines, or the start of a second run.
+        steps_back = sum(later < earlier for earlier, later in itertools.pairwise(values))
+        return len(set(values)) >= 12 and 50 * steps_back <= len(values)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,150 @@
+"""Dumps by xxd, hexdump and od: lines of an offset, some words, and perhaps their characters."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._errors import InputError
+from fastrng._sources.pieces import ByteStream
+from fastrng._sources.text.blocks import BASE_NAMES, LONGEST_BLANK, next_block, shown, too_blank
+
+_HEAD = 1 << 15
+_TRIAL_LINES = 12
+_BLOCK = 1 << 16
+_FIRST_LINE = re.compile(rb"\s*([0-9a-fA-F]{6,16}(?:(:) .+?|  ?.+?))(?:(?(2)  .*|  [|>].*))?\r?\n")
+_AS_CHARACTERS = bytes(code if 32 <= code < 127 else ord(".") for code in range(256))
+# What * may stand for. It also bounds the harm of a mistyped offset.
+_MOST_REPEATED = 1 << 40
+
+
+@dataclass(frozen=True)
+class Dump:
+    """Words of `size` bytes. With a `size` of 0 each has as many as its digits hold, as in xxd."""
+
+    offset_base: int
+    base: int
+    size: int
+    order: Literal["little", "big"]
+    # Where the words of a line end, if characters follow them.
+    end: int | None
+
+    @property
+    def note(self) -> str:
+        words = f" of {self.size}-byte little-endian words" if self.size > 1 else ""
+        return f"a dump{words} in {BASE_NAMES[self.base]}, turned back into its bytes"
+
+    def stream(self, text: ByteStream) -> ByteStream:
+        pieces = self._pieces(_lines(text))
+
+        def fetch(wanted: int) -> NDArray[np.uint8] | None:
+            data = bytearray()
+            while len(data) < wanted and (piece := next(pieces, None)) is not None:
+                data += piece
+            return np.frombuffer(data, np.uint8) if data else None
+
+        return ByteStream(fetch)
+
+    def _pieces(self, lines: Iterable[bytes]) -> Iterator[bytes]:
+        """A line is held until the next offset, which may show that od padded its last word."""
+        held, held_at, is_repeated = b"", None, False
+        for number, line in enumerate(lines, 1):
+            if line.strip() in (b"", b"*"):
+                is_repeated |= b"*" in line
+                continue
+            try:
+                offset, data = self._parse(line)
+            except (ValueError, OverflowError):
+                raise _bad_line(number, line, "is not like the dump's other lines") from None
+            gap = 0 if held_at is None else offset - held_at
+            if is_repeated and held and 0 < gap <= _MOST_REPEATED and gap % len(held) == 0:
+                for start in range(0, gap // len(held), _BLOCK):
+                    yield held * min(_BLOCK, gap // len(held) - start)
+            elif gap == len(held) or (not data and 0 < len(held) - gap < self.size):
+                yield held[:gap]
+            else:
+                raise _bad_line(number, line, "has an offset that does not follow the line before")
+            held, held_at, is_repeated = data, offset, False
+        if is_repeated:
+            raise InputError("the dump ends in *, so its length is lost; make it again")
+        yield held
+
+    def _parse(self, line: bytes) -> tuple[int, bytes]:
+        offset, *words = line[: self.end].split()
+        return int(offset.removesuffix(b":"), self.offset_base), b"".join(map(self._bytes, words))
+
+    def _bytes(self, word: bytes) -> bytes:
+        digit_bits = self.base.bit_length() - 1
+        size = self.size or len(word) * digit_bits // 8
+        if self.base != 10 and (len(word) != -(-8 * size // digit_bits) or not word.isalnum()):
+            raise ValueError("a word of another length")
+        value = int(word, self.base)
+        return value.to_bytes(size, self.order, signed=value < 0)
+
+    def fits(self, lines: list[bytes]) -> bool:
+        # A * says nothing without the offset after it.
+        lines = lines[:-1] if len(lines) > 2 and lines[-1].strip() == b"*" else lines
+        try:
+            return len(self._parse(lines[0])[1]) >= 4 and bool(
+                list(itertools.islice(self._pieces(lines), _TRIAL_LINES))
+            )
+        except (ValueError, OverflowError):
+            return False
+
+    def matches_characters(self, line: bytes) -> bool:
+        return self._parse(line)[1].translate(_AS_CHARACTERS).strip() == line[self.end :].strip()
+
+
+def find_dump(text: ByteStream) -> Dump | None:
+    head = text.peek(_HEAD)
+    first = _FIRST_LINE.match(head)
+    if first is None:
+        return None
+    lines = [line for line in head.split(b"\n")[:-1] if line.strip()]
+    end = first.end(1) - head.rfind(b"\n", 0, first.end(1)) - 1
+    has_characters = bool(lines[0][end:].strip())
+    if first[2]:
+        return _xxd_dump(lines, end if has_characters else None)
+    if len(lines) < 2 or int(lines[0].split()[0], 16) >> 16:
+        return None
+    # The first lines settle it if they can, so that a bad line among them is reported.
+    dumps = [
+        Dump(offset_base, base, size, "little", end if has_characters else None)
+        for base in (16, 8, 10)
+        for size in (1, 2, 4, 8)
+        for offset_base in (8, 16, 10)
+    ]
+    trials = (lines[:_TRIAL_LINES], lines[:3])
+    return next((dump for trial in trials for dump in dumps if dump.fits(trial)), None)
+
+
+def _xxd_dump(lines: list[bytes], end: int | None) -> Dump | None:
+    words = lines[0][:end].split()[1:]
+    is_binary = all(re.fullmatch(rb"[01]{8}", word) for word in words) and len(words) != 4
+    dump = Dump(16, 2 if is_binary else 16, 0, "big", end)
+    if not dump.fits(lines[:1]):
+        return None
+    # Only the characters show whether xxd -e reversed the bytes of each word.
+    reversed_dump = replace(dump, order="little")
+    parsed = [line for line in lines if dump.fits([line])]
+    votes = [sum(map(each.matches_characters, parsed)) for each in (dump, reversed_dump)]
+    return reversed_dump if votes[1] > votes[0] else dump
+
+
+def _lines(text: ByteStream) -> Iterator[bytes]:
+    number, blank = 1, 0
+    while (data := next_block(text, _BLOCK, "lines", number)) is not None:
+        block = data.tobytes()
+        blank = 0 if block.strip(b" \t\r\n*") else blank + len(block)
+        if blank > LONGEST_BLANK:
+            raise too_blank(number)
+        number += block.count(b"\n")
+        yield from block.split(b"\n")[:-1]
+
+
+def _bad_line(number: int, line: bytes, what: str) -> InputError:
+    return InputError(f"line {number} {what}: {shown(line, 60)}; make the dump again")
