@@ -8,7 +8,10 @@ from fastrng import stats
 from fastrng._battery.default_suite import DEFAULT
 from fastrng._errors import InputError, InputTypeError
 from fastrng.stats._classic import CLASSIC
+from fastrng.stats._hardware.ent import Ent
+from fastrng.stats._hardware.fips import Fips
 from fastrng.stats._monobit import Monobit
+from fastrng.stats._nist.suite import suite as nist_suite
 from fastrng.stats._order import Order
 from fastrng.stats._runs import Runs
 from fastrng.stats._test import Test
@@ -19,6 +22,9 @@ SUITES: dict[str, Sequence[Test]] = {
     "core": CORE,
     "classic": CLASSIC,
     "default": DEFAULT,
+    "nist": (nist_suite(),),
+    "fips": (Fips(),),
+    "ent": (Ent(),),
 }
 
 

@@ -7,6 +7,7 @@ import typer
 
 from fastrng._cli import destinations
 from fastrng._cli.inputs import gather, parse_column, parse_positions, parse_range
+from fastrng._cli.nist import NistOptions
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
 from fastrng._errors import InputError
 
@@ -105,6 +106,22 @@ def run_battery(
     plot: Annotated[
         str | None, _option(metavar="FILE", help="Also write the pictures: .png, .svg or .pdf.")
     ] = None,
+    sts: Annotated[
+        bool, _option("--sts", help="nist: give the numbers of NIST's program, STS 2.1.2.")
+    ] = False,
+    length: Annotated[
+        str | None, _option(metavar="BITS", help="nist: the bits in a sequence. Default: 1e6.")
+    ] = None,
+    sequences: Annotated[
+        int | None, _option(metavar="N", help="nist: how many sequences, in place of -n.")
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        _option(metavar="NAME=N", help="nist: a parameter, as in serial_m=8. May be repeated."),
+    ] = None,
+    nist_csv: Annotated[
+        bool, _option("--nist-csv", help="nist: print the table as CSV, a row for each test.")
+    ] = False,
 ) -> None:
     """Test files, a pipe or a built-in generator.
 
@@ -122,6 +139,7 @@ def run_battery(
     inputs = gather(files or [], generator or [], seed, reading)
     conflicts = {
         "--json and --csv both go to standard output; choose one": json and csv,
+        "--nist-csv takes the place of --json and --csv; choose one": nist_csv and (json or csv),
         "--max-seconds is a limit for --until-failure; add that": (
             max_seconds is not None and not until_failure
         ),
@@ -141,6 +159,7 @@ def run_battery(
     if plot is not None:
         destinations.check_plot(plot, files or [])
     options = _checked(n, suite, alpha, workers, max_seconds)
+    options = NistOptions(sts, length, sequences, param, nist_csv).applied(options)
     options |= {"seconds": max_seconds} if until_failure else {"checkpoint": checkpoint}
 
     from fastrng._cli.printers import choose_printer
@@ -148,7 +167,9 @@ def run_battery(
     from fastrng._report.pages import as_page
 
     with cluster(scheduler) as executor:
-        printer = choose_printer([i.name for i in inputs], json=json, csv=csv, verbose=verbose)
+        printer = choose_printer(
+            [i.name for i in inputs], json=json, csv=csv, nist_csv=nist_csv, verbose=verbose
+        )
         session = Session(
             options | {"executor": executor}, until_failure, printer, bool(html or plot)
         )

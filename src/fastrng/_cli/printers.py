@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fastrng._cli.output import columns, show_error, show_json, show_verdict
 from fastrng._report.entry import Entry
 from fastrng._report.listing import Listing
-from fastrng._report.spreadsheet import as_csv
+from fastrng._report.spreadsheet import as_csv, as_nist_csv
 from fastrng._report.terminal import COLUMNS, as_text, flagged_tests
 from fastrng._report.wording import printable, pvalue_text
 from fastrng._results import Report
@@ -41,10 +41,16 @@ class JsonPrinter(Printer):
 
 
 class CsvPrinter(Printer):
+    form = staticmethod(as_csv)
+
     def finish(self, entries: Sequence[Entry]) -> None:
         if not sys.stdout.isatty() and (reconfigure := getattr(sys.stdout, "reconfigure", None)):
             reconfigure(encoding="utf-8")
-        print(as_csv(entries), end="")
+        print(self.form(entries), end="")
+
+
+class NistCsvPrinter(CsvPrinter):
+    form = staticmethod(as_nist_csv)
 
 
 class RowPrinter(Printer):
@@ -80,7 +86,11 @@ class ReportPrinter(Printer):
         self._gap = "\n"
 
 
-def choose_printer(names: Sequence[str], *, json: bool, csv: bool, verbose: bool) -> Printer:
+def choose_printer(
+    names: Sequence[str], *, json: bool, csv: bool, nist_csv: bool, verbose: bool
+) -> Printer:
+    if nist_csv:
+        return NistCsvPrinter(names)
     if json or csv:
         return JsonPrinter(names) if json else CsvPrinter(names)
     if len(names) > 1 and not verbose:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fastrng._report.entry import Entry
 from fastrng._report.listing import tally
 from fastrng._report.markup import Markup, badge, gallery, page, table, tag
+from fastrng._report.tables import suite_tables
 from fastrng._report.terminal import explanations, flagged, flagged_tests, marks, outcome
 from fastrng._report.wording import counted, pvalue_text
 from fastrng._results import Report, Result
@@ -92,6 +93,7 @@ def _reading(report: Report) -> Iterator[Markup]:
 
 def _all_results(report: Report) -> Iterator[Markup]:
     marked = marks(report)
+    yield from (tag("pre", text) for text in suite_tables(report, marked))
     everything = _results(report.results, marked)
     if len(report.results) <= _ROWS_SHOWN:
         yield everything

@@ -3,6 +3,8 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
+from fastrng._report.nist import is_nist
+from fastrng._report.tables import suite_tables
 from fastrng._report.wording import counted, printable, pvalue_text
 from fastrng._results import SUSPECT_BELOW, Report, Result
 
@@ -49,20 +51,18 @@ def explanations(report: Report) -> list[str]:
     return [*report.findings, *([advice] if report.verdict == "suspect" else [])]
 
 
-def as_text(
-    report: Report, *, everything: bool = False, columns: int = COLUMNS, table: str | None = None
-) -> str:
-    """`table` is a suite's own table, which takes the place of the list of results."""
+def as_text(report: Report, *, everything: bool = False, columns: int = COLUMNS) -> str:
     few = len(report.results) <= _RESULTS_SHOWN
     results = report.results if everything or few else flagged(report)
+    results = [result for result in results if everything or not is_nist(result)]
     findings = list(bullets(explanations(report), columns))
     skipped = [wrapped(f"Skipped {s.name}: {s.reason}.", columns) for s in report.skipped]
     listed = _some(_table(results, report), _RESULTS_SHOWN, "results", everything)
     sections = [
         [f"{report.verdict.upper()}: {outcome(report)}"],
         _some(findings, _FINDINGS_SHOWN, "findings", everything),
-        [table.rstrip("\n")] if table else [],
-        listed if everything or not table else [],
+        *([table] for table in suite_tables(report, marks(report))),
+        listed,
         [
             *(wrapped(note, columns) for note in report.notes),
             *_some(skipped, _SKIPPED_SHOWN, "skipped", everything),

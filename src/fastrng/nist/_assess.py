@@ -1,0 +1,150 @@
+"""`assess`: the NIST suite, with every p-value kept."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._battery.engine import Counter, worker_count
+from fastrng._battery.plan import Plan
+from fastrng._battery.run import bits_held
+from fastrng._checks import probability, whole
+from fastrng._errors import NotEnoughDataError
+from fastrng._report.entry import Entry
+from fastrng._report.spreadsheet import as_nist_csv
+from fastrng._results import Report
+from fastrng._sources.opening import open_source
+from fastrng._sources.reader import Reader
+from fastrng.stats._nist.suite import STANDARD_LENGTH, NistTests, configured
+
+_SEQUENCES_OF_ENDLESS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """The outcome of `assess`. Printed, it is laid out like NIST's finalAnalysisReport.txt.
+
+    `pvalues` has a row for each sequence and a column for each of `names`, and is NaN where a test
+    does not apply. `report` has the second level: a result for each column that applied, and the
+    reason for each test that did not. `leftover` bits of a finite source were not tested.
+    """
+
+    pvalues: NDArray[np.float64] = field(repr=False)
+    names: tuple[str, ...] = field(repr=False)
+    length: int
+    leftover: int
+    sts: bool
+    report: Report
+
+    @property
+    def sequences(self) -> int:
+        return len(self.pvalues)
+
+    @property
+    def verdict(self) -> Literal["pass", "suspect", "fail"]:
+        return self.report.verdict
+
+    @property
+    def passed(self) -> bool:
+        return self.report.passed
+
+    @property
+    def pvalue(self) -> float:
+        """One p-value for all tests and sequences, corrected for their number."""
+        return self.report.pvalue
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report's dictionary with every p-value added, ready for strict JSON."""
+        return self.report.to_dict() | {
+            "length": self.length,
+            "sequences": self.sequences,
+            "leftover": self.leftover,
+            "sts": self.sts,
+            "names": list(self.names),
+            "pvalues": [
+                [None if math.isnan(p) else p for p in row] for row in self.pvalues.tolist()
+            ],
+        }
+
+    def to_csv(self, name: str = "") -> str:
+        """The second level, with a row for each test. `name` fills the column `input`."""
+        return as_nist_csv([Entry(str(name), self.report)])
+
+    def _repr_html_(self) -> str:
+        return self.report._repr_html_()
+
+    def __str__(self) -> str:
+        return str(self.report)
+
+
+def assess(
+    source: Any,
+    length: float = STANDARD_LENGTH,
+    sequences: int | None = None,
+    *,
+    sts: bool = False,
+    width: int | None = None,
+    alpha: float = 1e-9,
+    workers: int | None = None,
+    **parameters: Any,
+) -> Assessment:
+    """Runs the fifteen tests of SP 800-22 on `sequences` sequences of `length` bits.
+
+    With no `sequences`, it takes all that a finite source holds, and 100 from an endless one.
+    `sts=True` gives the numbers of NIST's program, STS 2.1.2. `parameters` are those of `suite`;
+    `width`, `alpha` and `workers` are as for `battery`.
+    """
+    test = replace(configured(length, sts, parameters), keep=True)
+    if sequences is not None:
+        sequences = whole("sequences", sequences, 1)
+    alpha, threads = probability("alpha", alpha), worker_count(workers)
+    with open_source(source, width) as reader:
+        return _assess(reader, test, sequences, alpha, threads)
+
+
+def _assess(
+    reader: Reader, test: NistTests, sequences: int | None, alpha: float, threads: int
+) -> Assessment:
+    length, plan = test.length, Plan.of([test], reader.layout)
+    if sequences is None and reader.endless:
+        sequences = _SEQUENCES_OF_ENDLESS
+    held = bits_held(reader)
+    if held < math.inf:
+        _check_enough(int(held), length, sequences)
+    stop = math.inf
+    if reader.size is None and reader.default_bits < math.inf:
+        stop = max(1, int(reader.default_bits) // length) * length
+    counter = Counter(reader, plan, threads)
+    for _ in counter.until(sequences * length if sequences else stop):
+        pass
+    tally, notes = counter.tally, list(reader.notes)
+    if sequences is None and tally.bits == stop:
+        notes.append(f"With no number of sequences given, reading stopped at {stop:,} bits.")
+    leftover = int(held if held < math.inf else tally.bits) - tally.bits // length * length
+    if sequences and leftover:
+        notes.append(f"The source holds {leftover:,} more bits, which were not asked for.")
+    report = plan.report(tally, notes, "nist", alpha) if tally.bits >= length else None
+    _check_enough(tally.bits, length, sequences, report)
+    assert report is not None
+    pvalues = np.concatenate(tally.counts[0]["kept"])
+    pvalues.flags.writeable = False
+    names = tuple(name for method in test.methods for name in method.names)
+    return Assessment(pvalues, names, length, leftover, test.sts, report)
+
+
+def _check_enough(
+    bits: int, length: int, sequences: int | None, report: Report | None = None
+) -> None:
+    if bits < length:
+        cure = "give a shorter length, or more data" if bits else "there is nothing to test"
+        raise NotEnoughDataError(
+            f"a sequence takes {length:,} bits, but the source holds only {bits:,}; {cure}"
+        )
+    if sequences and bits < sequences * length:
+        raise NotEnoughDataError(
+            f"{sequences:,} sequences of {length:,} bits were asked for, but the source holds only "
+            f"{bits:,} bits, enough for {bits // length:,}; ask for fewer",
+            report,
+        )

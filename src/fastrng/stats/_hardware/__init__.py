@@ -1,0 +1,1 @@
+"""The quick checks that builders of hardware generators know from rngtest and ent."""
