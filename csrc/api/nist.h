@@ -45,3 +45,11 @@ typedef struct {
     int64_t cycles[9][6]; /* finished cycles with 1 ... 4, or more, visits; [0] is not kept */
 } fr_walk;
 void fr_nist_walk(const uint64_t *rows, const fr_span *span, fr_walk *walks);
+
+/* Sets two counts for each whole sequence: of its first n/2 bins, those whose power is below each
+ * of two limits, which lie close together, the lower first. They are -1 if too many bins were too
+ * close to tell. stats/_nist/fourier.py makes the tables and the scratch. */
+void fr_nist_spectrum(const uint64_t *rows, const fr_span *span, size_t height,
+                      const uint32_t *column_steps, const float *column_roots,
+                      const uint32_t *row_steps, const float *row_roots, const float *fine,
+                      const float *coarse, void *scratch, const double *limits, int64_t *counts);

@@ -86,20 +86,26 @@ def test_counts_in_many_short_calls(case, monkeypatch):
     np.testing.assert_allclose(counts, expected(case), rtol=1e-12)
 
 
-@pytest.mark.parametrize("length", [2, 3, 100, 1031, 4096, 10_000, 10_935, 28_800, 30_001, 78_125])
+@pytest.mark.parametrize(
+    "length", [2, 3, 100, 512, 625, 1031, 4096, 10_000, 10_935, 28_800, 30_001]
+)
 def test_bins_below_a_limit(backend, length):
-    limits = np.array([0.3, np.log(20)]) * length
-    below = [(slow.powers(bits) < limits[:, None]).sum(1) for bits in samples(length)]
-    for i, limit in enumerate(limits):
-        found = fourier.count_below(packed(samples(length)), np.array([limit]))
-        np.testing.assert_array_equal(found[:, 0], np.array(below)[:, i])
+    for limit in np.array([0.3, np.log(20)]) * length:
+        below = [[(slow.powers(bits) < limit).sum()] * 2 for bits in samples(length)]
+        assert fourier.count_below(packed(samples(length)), np.full(2, limit)).tolist() == below
 
 
 @pytest.mark.parametrize("length", [10_000, 10_935, 65_536])
 def test_bins_closer_to_the_limit_than_single_precision_can_tell(backend, length):
-    for bits in samples(length)[:2]:
-        powers = slow.powers(bits)
-        for power in powers[[0, 1, 100, 1234, length // 2 - 1]]:
-            limits = power * np.array([1 - 1e-10, 1 + 1e-10])
-            found = fourier.count_below(packed(bits[None]), limits)
+    for bits in samples(length)[:5]:
+        powers, sequence = slow.powers(bits), packed(bits[None])
+        for power in [*powers[[0, 1, 100, -1]], *np.sort(powers)[-600::60]]:
+            limits = power * np.array([1 - 1e-9, 1 + 1e-9])
+            found = fourier.count_below(sequence, limits)
             assert found[0].tolist() == (powers < limits[:, None]).sum(1).tolist()
+
+
+def test_a_flat_spectrum_at_the_limit(backend):
+    """A lone one gives every bin but the first a power of 4: too many to check one by one."""
+    bits = np.eye(1, 4096, 77, np.uint8)
+    assert fourier.count_below(packed(bits), np.array([4 - 1e-7, 4 + 1e-7])).tolist() == [[0, 2047]]

@@ -1,22 +1,93 @@
 """Counts the bins of a sequence's spectrum whose power is below a limit."""
 
+import math
+import threading
+from contextlib import nullcontext
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._native import lib
 from fastrng.stats._nist.method import Floats
 from fastrng.stats._nist.sequences import Sequences
 
 LONGEST_TRANSFORM = 1 << 28
+_RADICES = (10, 8, 5, 4, 3, 2)
+_LANES = 16
+# Below this, most lanes of the kernel would be idle.
+_SHORTEST_FOR_KERNEL = 512
+_BITS_AT_ONCE = 1 << 16
+# Longer transforms take gigabytes, so threads take turns at them.
+_LARGE = 1 << 25
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def count_below(sequences: Sequences, limits: Floats) -> NDArray[np.int64]:
-    """For each sequence and limit, how many of the first n // 2 bins have less power."""
+    """For each sequence, how many of the first n // 2 bins have less power than each of two
+    limits, which lie close together, the lower first."""
+    length, counts = sequences.length, np.full((sequences.count, 2), -1, np.int64)
+    with _ONE_AT_A_TIME if length > _LARGE else nullcontext():
+        if length >= _SHORTEST_FOR_KERNEL and _radices(length):
+            _count_in_kernel(sequences, limits, counts)
+        left, step = np.flatnonzero(counts[:, 0] < 0), max(1, _BITS_AT_ONCE // length)
+        for start in range(0, len(left), step):
+            some = left[start : start + step]
+            counts[some] = _count_in_double(sequences.rows[some], length, limits)
+    return counts
+
+
+def _count_in_double(rows: NDArray[np.uint64], length: int, limits: Floats) -> NDArray[Any]:
     from scipy import fft
 
-    length, counts = sequences.length, []
-    for row in sequences.rows:
-        signs = np.unpackbits(row.byteswap().view(np.uint8), count=length) * 2.0 - 1
-        bins = fft.rfft(signs, overwrite_x=True)[: length // 2]
-        power = np.square(bins.real) + np.square(bins.imag)
-        counts.append([np.count_nonzero(power < limit) for limit in limits])
-    return np.array(counts)
+    bits = np.unpackbits(rows.byteswap().view(np.uint8), axis=1, count=length).view(np.int8)
+    bins = fft.rfft((2 * bits - 1).astype(float), overwrite_x=True)[:, : length // 2]
+    power = np.square(bins.real) + np.square(bins.imag)
+    return np.column_stack([np.count_nonzero(power < limit, axis=1) for limit in limits])
+
+
+def _count_in_kernel(sequences: Sequences, limits: Floats, counts: NDArray[np.int64]) -> None:
+    height, *tables = _plan(sequences.length)
+    width = sequences.length // height
+    # A line of work, then the matrix's upper half and a spare stripe for prefetches to land in.
+    points = max(height, width) + (height // 2 // _LANES + 2) * (width + 2 * _LANES) + 1
+    scratch = np.empty((points, 2, _LANES), np.float32)
+    sequences.run_whole(lib.fr_nist_spectrum, height, *tables, scratch, limits, counts)
+
+
+def _radices(length: int) -> list[int]:
+    """Factors that the kernel has butterflies for; none, if the length has others."""
+    found = []
+    for radix in _RADICES:
+        while length % radix == 0:
+            found.append(radix)
+            length //= radix
+    return found if length == 1 else []
+
+
+def _roots(first: NDArray[Any], second: NDArray[Any], length: int) -> NDArray[np.float32]:
+    """exp(−2πi·a·b / length) for each a of `first` and b of `second`, as pairs of floats."""
+    roots = np.exp(-2j * np.pi / length * (np.outer(first, second) % length))
+    return roots.astype(np.complex64).view(np.float32).reshape(len(first), len(second), 2)
+
+
+def _side(length: int) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
+    """Where each bin of a transform ends up, followed by its radices; and each stage's twiddles."""
+    radices, stages, part = _radices(length), [], length
+    for radix in radices:
+        stages.append(_roots(np.arange(part // radix), np.arange(radix), part).ravel())
+        part //= radix
+    order = np.arange(length).reshape(radices).T.ravel()
+    return np.append(order, radices).astype(np.uint32), np.concatenate(stages)
+
+
+@lru_cache(2)
+def _plan(length: int) -> tuple[Any, ...]:
+    """The height of the squarest matrix, and the tables of fr_nist_spectrum."""
+    width = next(side for side in range(math.isqrt(length), 0, -1) if length % side == 0)
+    height = length // width
+    rows = np.arange(height // 2 + 1)
+    fine = _roots(rows, np.arange(_LANES), length).transpose(0, 2, 1).copy()
+    coarse = _roots(np.arange(0, width + 2 * _LANES, _LANES), rows, length)
+    return height, *_side(height), *_side(width), fine, coarse

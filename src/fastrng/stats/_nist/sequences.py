@@ -51,6 +51,10 @@ class Sequences:
         for start in range(first, stop, step):
             kernel(self.rows, self._span(start, min(stop, start + step)), *arguments)
 
+    def run_whole(self, kernel: Callable[..., None], *arguments: Any) -> None:
+        """Calls a kernel that cannot take a sequence in pieces."""
+        kernel(self.rows, self._span(0, self.length), *arguments)
+
     def tally(
         self, kernel: Callable[..., None], *arguments: Any, block: int, classes: int
     ) -> NDArray[np.int64]:
@@ -68,7 +72,7 @@ class Sequences:
     @cached_property
     def ones_and_changes(self) -> NDArray[np.float64]:
         counts = np.empty((self.count, 2), np.uint64)
-        lib.fr_nist_changes(self.rows, self._span(0, self.length), counts)
+        self.run_whole(lib.fr_nist_changes, counts)
         return counts.astype(float)
 
     @cached_property

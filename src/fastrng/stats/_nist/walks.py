@@ -88,6 +88,11 @@ class OnCycles(Method):
     def least_bits(self) -> int:
         return 999
 
+    @property
+    def trusted_bits(self) -> int:
+        """The cycles that fit a shorter walk are too short to reach the outer states."""
+        return 100_000
+
     def _least_cycles(self, length: int) -> int:
         return max(500, math.ceil(0.005 * math.sqrt(length)))
 
