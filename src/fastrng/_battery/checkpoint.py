@@ -1,146 +1,168 @@
-"""Saves a run's counts as it goes, so that it can be resumed. docs/batch.md has the format."""
+"""Saves a run's counts as it goes, and resumes from them."""
 
 import hashlib
-import json
-import os
-import tempfile
 import time
-import zipfile
-from contextlib import suppress
-from dataclasses import asdict
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from fastrng._battery.checkpoint_file import CheckpointFile, Saved, SavedTest, is_array
+from fastrng._battery.engine import Counter
 from fastrng._battery.plan import Plan, Tally
-from fastrng._errors import InputError, InputTypeError
+from fastrng._errors import InputError
+from fastrng._sources.layout import Layout
+from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
+from fastrng.stats._test import Counts, Outcome, Test
 
-FORMAT = "fastrng checkpoint"
-VERSION = 1
 _SECONDS_BETWEEN_SAVES = 2.0
-_START_AFRESH = "name another file, or delete this one to start again"
+# A slow disk, or large counts, may take this share of the time and no more.
+_SHARE_SPENT_SAVING = 0.05
 
 
-class Checkpoint:
-    """`tally` is what an earlier run on the same stream had counted, if there was one."""
+@dataclass(frozen=True)
+class _Checksum(Test):
+    """Counted like a test, so that workers do it too. Odd weights show any one changed word."""
 
-    def __init__(self, path: Any, plan: Plan, size: int | None, stop: float) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputTypeError(f"checkpoint must be a path, not {type(path).__name__}")
-        self.tally = Tally(0, {})
-        self._path = os.path.realpath(path)
-        self._plan = plan
-        self._run = {
-            "tests": [repr(test) for test in plan.tests],
-            "layout": asdict(plan.layout),
-            "segment_bits": plan.segment_bits,
-            "size": size,
-        }
-        self._fingerprint: str | None = None
-        self._saved_at = -_SECONDS_BETWEEN_SAVES
-        if os.path.exists(self._path):
-            self._load()
-        elif not os.access(os.path.dirname(self._path), os.W_OK):
-            raise InputError(f"cannot write the checkpoint {path}: no folder there can be written")
-        self._saved_bits = self.tally.bits
-        if self.tally.bits > stop:
-            raise self._refusal(f"is already past the {int(stop):,} bits asked for")
+    title = "checksum"
 
-    def recognise(self, first: Segment) -> None:
-        """Checks that the stream starts as it did before."""
-        fingerprint = hashlib.sha256(first.stream[: first.bits // 64].data).hexdigest()
-        if self._fingerprint not in (None, fingerprint):
-            raise self._refusal("comes from other data")
-        self._fingerprint = fingerprint
+    def bits_needed(self, layout: Layout) -> int:
+        return 0
 
-    def offer(self, tally: Tally) -> None:
-        """Keeps a tally that ends with a whole segment, and saves it if it is time to."""
-        if tally.bits % self._plan.segment_bits == 0:
-            self.tally = tally
-            if time.monotonic() - self._saved_at >= _SECONDS_BETWEEN_SAVES:
-                self.save()
+    def count(self, segment: Segment) -> Counts:
+        weights = np.arange(1, 2 * len(segment.stream), 2, dtype=np.uint64)
+        return {"sum": int(segment.stream @ weights) * (2 * segment.index + 1)}
 
-    def save(self) -> None:
-        if self.tally.bits == self._saved_bits:
-            return
-        numbers: dict[str, Any] = {}
-        arrays: dict[str, Any] = {}
-        for test, counts in self.tally.counts.items():
-            for key, value in counts.items():
-                is_array = isinstance(value, np.ndarray | np.generic)
-                (arrays if is_array else numbers)[f"{test}.{key}"] = value
-        header = {
-            "format": FORMAT,
-            "version": VERSION,
-            "run": self._run,
-            "fingerprint": self._fingerprint,
-            "bits": self.tally.bits,
-            "numbers": numbers,
-        }
-        self._write(header, arrays)
-        self._saved_at, self._saved_bits = time.monotonic(), self.tally.bits
+    def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
+        return []
 
-    def _write(self, header: dict[str, Any], arrays: dict[str, Any]) -> None:
-        """Writes beside the checkpoint and renames, so that a kill leaves the old one whole."""
-        folder, name = os.path.split(self._path)
-        temporary = ""
+
+def _digest(counts: Counts) -> str:
+    digest = hashlib.sha256()
+    for key, value in sorted(counts.items()):
+        if is_array(value):
+            digest.update(f"{key} {value.dtype.str} {value.shape} ".encode() + value.tobytes())
+        else:
+            digest.update(f"{key} {value} ".encode())
+    return digest.hexdigest()
+
+
+class SavingCounter:
+    """A `Counter` that keeps a checkpoint. `suite` is the suite's name, if it was given by name.
+
+    A saved test is known by its name and by what it counts in the first segment, never by its
+    code. So where a release has changed the suite, the tests that are as they were resume, and the
+    others catch up from the start.
+    """
+
+    def __init__(
+        self, path: Any, suite: str | None, reader: Reader, plan: Plan, workers: int, executor: Any
+    ) -> None:
+        self._file = CheckpointFile(path)
+        self._saved = self._file.read()
+        self._suite = suite or sorted(test.name for test in plan.tests)
+        self._reader = reader
+        self._tests = plan.tests
+        if self._saved:
+            self._check_settings(self._saved, plan)
+        self._segment_bits = (self._saved or plan).segment_bits
+        plan = replace(plan, tests=(*plan.tests, _Checksum()), segment_bits=self._segment_bits)
+        self._counter = Counter(reader, plan, workers, executor)
+        self.listeners = self._counter.listeners
+        self._first_checksum = 0
+        self._probes: list[str] = []
+
+    @property
+    def tally(self) -> Tally:
+        return self._counter.tally
+
+    def until(self, stop: float) -> Generator[Tally, None, None]:
+        saved_bits = self._saved.bits if self._saved else 0
+        if saved_bits > stop:
+            raise self._file.refusal(f"is already past the {int(stop):,} bits of this run")
+        first = self._counter.reach(min(stop, self._segment_bits))
+        self._first_checksum = self._checksum(first)
+        self._probes = [_digest(first.counts.get(n, {})) for n in range(len(self._tests))]
+        if self._saved:
+            yield from self._resume(self._saved)
+        unsaved, due = None, 0.0
         try:
-            descriptor, temporary = tempfile.mkstemp(".partial", f"{name}.", folder)
-            with open(descriptor, "wb") as file:
-                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    archive.writestr("header.json", json.dumps(header))
-                    for key, array in arrays.items():
-                        with archive.open(f"{key}.npy", "w") as member:
-                            np.save(member, array, allow_pickle=False)
-                file.flush()
-                os.fsync(descriptor)
-            os.replace(temporary, self._path)
-        except OSError as error:
-            raise InputError(
-                f"cannot write the checkpoint {self._path}: {error.strerror}"
-            ) from error
+            with closing(self._onwards(stop)) as tallies:
+                for tally in tallies:
+                    if tally.bits > saved_bits and tally.bits % self._segment_bits == 0:
+                        unsaved = tally
+                    if unsaved and time.monotonic() >= due:
+                        due, unsaved = self._save(unsaved), None
+                    yield tally
         finally:
-            with suppress(FileNotFoundError):
-                os.unlink(temporary)
+            if unsaved:
+                self._save(unsaved)
 
-    def _load(self) -> None:
-        try:
-            with zipfile.ZipFile(self._path) as archive:
-                header = json.loads(archive.read("header.json"))
-                self._check(header)
-                stored = header["numbers"]
-                for name in set(archive.namelist()) - {"header.json"}:
-                    with archive.open(name) as member:
-                        array = np.lib.format.read_array(member, allow_pickle=False)
-                    stored[name.removesuffix(".npy")] = array[()]
-            counts: dict[int, dict[str, Any]] = {}
-            for name, value in stored.items():
-                test, key = name.split(".", 1)
-                counts.setdefault(int(test), {})[key] = value
-            self.tally, self._fingerprint = Tally(header["bits"], counts), header["fingerprint"]
-        except InputError:
-            raise
-        except Exception as error:  # zipfile, zlib, json and numpy each have errors of their own
-            raise self._refusal(f"is damaged, or is not a checkpoint ({error})") from error
+    def _onwards(self, stop: float) -> Generator[Tally, None, None]:
+        yield self.tally
+        if self.tally.bits >= self._segment_bits:
+            yield from self._counter.until(stop)
 
-    def _check(self, header: dict[str, Any]) -> None:
-        if header["format"] != FORMAT:
-            raise self._refusal("is not a checkpoint")
-        if header["version"] != VERSION:
+    def _check_settings(self, saved: Saved, plan: Plan) -> None:
+        if (saved.range, saved.is_bytes) != (plan.layout.range, plan.layout.is_bytes):
+            raise self._file.refusal("comes from words of another width")
+        if saved.suite != self._suite or any(saved.segment_bits % t.block_bits for t in plan.tests):
+            raise self._file.refusal("comes from another suite of tests")
+
+    def _resume(self, saved: Saved) -> Generator[Tally, None, None]:
+        self._check_data(saved, self._segment_bits, saved.first_checksum)
+        known = {(test.name, test.probe): test.counts for test in saved.tests}
+        keys = [(test.name, probe) for test, probe in zip(self._tests, self._probes, strict=True)]
+        behind = [number for number, key in enumerate(keys) if key not in known]
+        checksum = len(self._tests)
+        if behind:
+            yield from self._counter.until(saved.bits, [*behind, checksum])
+        elif self._can_jump(saved):
+            self._counter.tally = Tally(saved.bits, {checksum: {"sum": saved.checksum}})
+        else:
+            self._counter.reach(saved.bits, [checksum])
+        self._check_data(saved, saved.bits, saved.checksum)
+        kept = {number: known[key] for number, key in enumerate(keys) if known.get(key)}
+        self._counter.tally = Tally(saved.bits, self.tally.counts | kept)
+
+    def _can_jump(self, saved: Saved) -> bool:
+        """Whether a stream that starts as it did is sure to go on as it did."""
+        is_untouched = saved.stamp is not None and saved.stamp == self._reader.stamp
+        return self._counter.splits and (self._reader.endless or is_untouched)
+
+    def _check_data(self, saved: Saved, bits: int, checksum: int) -> None:
+        if self.tally.bits < bits:
             raise InputError(
-                f"{self._path} has format version {header['version']}, and this fastrng reads "
-                f"{VERSION}; upgrade fastrng"
+                f"the source ended before the checkpoint's {saved.bits:,} bits; "
+                "give the same stream again, from its start"
             )
-        differences = {
-            "size": "comes from a source of another size",
-            "layout": "comes from words of another width",
-            "tests": "comes from another suite of tests",
-            "segment_bits": "comes from another suite of tests",
-        }
-        for key, difference in differences.items():
-            if header["run"][key] != self._run[key]:
-                raise self._refusal(difference)
+        if self._checksum(self.tally) != checksum:
+            raise self._file.refusal("comes from other data")
 
-    def _refusal(self, why: str) -> InputError:
-        return InputError(f"the checkpoint {self._path} {why}; {_START_AFRESH}")
+    def _checksum(self, tally: Tally) -> int:
+        return tally.counts.get(len(self._tests), {"sum": 0})["sum"] % 2**64
+
+    def _save(self, tally: Tally) -> float:
+        """Returns the time at which the next save is due."""
+        start, layout = time.monotonic(), self._reader.layout
+        tests = [
+            SavedTest(test.name, self._probes[number], tally.counts.get(number, {}))
+            for number, test in enumerate(self._tests)
+        ]
+        saved = Saved(
+            suite=self._suite,
+            range=layout.range,
+            is_bytes=layout.is_bytes,
+            segment_bits=self._segment_bits,
+            bits=tally.bits,
+            first_checksum=self._first_checksum,
+            checksum=self._checksum(tally),
+            stamp=self._reader.stamp,
+            tests=tests,
+        )
+        self._file.write(saved)
+        took = time.monotonic() - start
+        return start + max(_SECONDS_BETWEEN_SAVES, took / _SHARE_SPENT_SAVING)

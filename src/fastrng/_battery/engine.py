@@ -2,12 +2,14 @@
 
 import math
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from functools import partial, reduce
+from functools import cache, partial
+from importlib.metadata import version
 from typing import Any, TypeVar
 
 from fastrng._battery.plan import Plan, Tally
@@ -21,12 +23,23 @@ T = TypeVar("T")
 Job = Callable[[], Tally]
 Listener = Callable[[Segment], object]
 
-# A thread's job is short, so that Ctrl-C is heard; a remote one is long, to hide its latency.
+# A remote job is long, to hide its latency and the cost of sending its counts back.
 _THREAD_SEGMENTS = 8
 _REMOTE_SEGMENTS = 256
-_REMOTE_JOBS_IN_FLIGHT = 256
+# Enough for an executor whose size is unknown, or still growing.
+_LEAST_REMOTE_JOBS = 32
+# Work to go on with while the oldest job runs. Each finished one holds megabytes of counts.
+_MOST_SPARE_JOBS = 48
 # Each thread holds a segment and its scratch; more than this many gain little and cost memory.
 _MOST_THREADS = 256
+
+
+class _ThreadState(threading.local):
+    # Set when the run that owns this thread ends, so that Ctrl-C need not wait for whole jobs.
+    halt = threading.Event()
+
+
+_thread = _ThreadState()
 
 
 def worker_count(workers: int | None) -> int:
@@ -35,29 +48,49 @@ def worker_count(workers: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def as_executor(executor: Any) -> Executor:
-    """A `concurrent.futures` executor, from one or from a Dask client."""
-    if hasattr(executor, "get_executor"):
-        return executor.get_executor(pure=False)
-    if not hasattr(executor, "submit"):
-        raise InputTypeError(
-            f"executor must be a concurrent.futures executor or a Dask client, "
-            f"not {type(executor).__name__}"
-        )
-    return executor
-
-
 def run_jobs(
     jobs: Iterable[Callable[[], T]], workers: int, executor: Any = None
 ) -> Generator[T, None, None]:
     """The jobs' results, in order. Jobs are taken from `jobs` only as they are needed."""
     if executor is not None:
-        yield from _in_order(jobs, as_executor(executor), _REMOTE_JOBS_IN_FLIGHT)
+        pool, size = _pool_and_size(executor)
+        checked = (partial(_in_release, _release(), job) for job in jobs)
+        yield from _in_order(checked, pool, max(_LEAST_REMOTE_JOBS, 2 * size))
     elif workers == 1:
         yield from (job() for job in jobs)
     else:
-        with ThreadPoolExecutor(workers, thread_name_prefix="fastrng") as pool:
-            yield from _in_order(jobs, pool, 4 * workers + 8)
+        halt = threading.Event()
+        with ThreadPoolExecutor(workers, "fastrng", setattr, (_thread, "halt", halt)) as threads:
+            try:
+                in_flight = workers + min(3 * workers + 8, _MOST_SPARE_JOBS)
+                yield from _in_order(jobs, threads, in_flight)
+            finally:
+                halt.set()
+
+
+def _pool_and_size(executor: Any) -> tuple[Executor, int]:
+    if hasattr(executor, "get_executor"):  # a Dask client
+        return executor.get_executor(pure=False), sum(executor.nthreads().values())
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise InputTypeError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
+        )
+    return executor, getattr(executor, "_max_workers", 0)
+
+
+@cache
+def _release() -> str:
+    return version("fastrng")
+
+
+def _in_release(release: str, job: Callable[[], T]) -> T:
+    """Counts from another release might merge without an error, and mean something else."""
+    if _release() != release:
+        raise FastrngError(
+            f"a worker has fastrng {_release()}, and this program {release}; install one release "
+            "everywhere"
+        )
+    return job()
 
 
 def _in_order(jobs: Iterable[Callable[[], T]], pool: Executor, in_flight: int) -> Iterator[T]:
@@ -81,15 +114,19 @@ def _in_order(jobs: Iterable[Callable[[], T]], pool: Executor, in_flight: int) -
             future.cancel()
 
 
-def _count_part(plan: Plan, part: Reader, start: int, stop: int) -> Tally:
-    segments = Cutter(part, plan.segment_bits, start).until(stop)
-    return reduce(plan.merge, map(plan.count, segments), Tally(0, {}))
+def _count_part(plan: Plan, part: Reader, start: int, stop: int, only: Sequence[int]) -> Tally:
+    tally = Tally(0, {})
+    for segment in Cutter(part, plan.segment_bits, start).until(stop):
+        if _thread.halt.is_set():
+            raise CancelledError
+        tally = plan.merge(tally, plan.count(segment, only))
+    return tally
 
 
-def _count_one_test(plan: Plan, segment: Segment, number: int) -> Tally:
+def _count_one_test(plan: Plan, segment: Segment, number: int, is_last: bool) -> Tally:
     """The segment's bits are credited with its last test, so that no tally shows it half done."""
     tally = plan.count(segment, [number])
-    return tally if number == len(plan.tests) - 1 else replace(tally, bits=0)
+    return tally if is_last else replace(tally, bits=0)
 
 
 class Counter:
@@ -99,26 +136,34 @@ class Counter:
         self.tally = Tally(0, {})
         # Each is shown the first segment, once, before anything is counted.
         self.listeners: list[Listener] = []
-        self._reader = reader
-        self._plan = plan
-        self._workers = workers
-        self._executor = executor
-        self._splits = reader.splits and not reader.layout.is_converted
-        self._cutter = Cutter(reader, plan.segment_bits)
-        if executor is not None and not self._splits:
+        # Whether jobs read for themselves, each from its own place in the stream.
+        self.splits = reader.splits and not reader.layout.is_converted
+        if executor is not None and not self.splits:
             raise InputError(
                 "this source cannot be split among an executor's workers, because it can only be "
                 "read in order; leave executor out, or save it to a raw file first. Raw files, "
                 "arrays and generators that jump ahead can be split"
             )
+        self._reader = reader
+        # Parts come from a copy that stays at the start: a generator cannot jump back to the
+        # word that two stretches share.
+        self._origin = reader.part(0, reader.size or 0) if self.splits else reader
+        self._plan = plan
+        self._workers = workers
+        self._executor = executor
+        self._cutter = Cutter(reader, plan.segment_bits)
 
-    def until(self, stop: float) -> Generator[Tally, None, None]:
-        """Counts on to bit `stop` or to the end, yielding `tally` each time that it grows."""
-        if self._splits and self.listeners:
+    def until(self, stop: float, only: Sequence[int] | None = None) -> Generator[Tally, None, None]:
+        """Counts on to bit `stop` or to the end, yielding `tally` each time that it grows.
+
+        `only` has the numbers of the tests to count, if not all.
+        """
+        if self.splits and self.listeners:
             end = min(stop, self._plan.segment_bits)
             for segment in Cutter(self._part(0, int(end)), self._plan.segment_bits).until(end):
                 self._announce(segment)
-        jobs = self._split_jobs(stop) if self._splits else self._ordered_jobs(stop)
+        only = range(len(self._plan.tests)) if only is None else only
+        jobs = self._split_jobs(stop, only) if self.splits else self._ordered_jobs(stop, only)
         try:
             with closing(run_jobs(jobs, self._workers, self._executor)) as parts:
                 tally = self.tally
@@ -128,8 +173,12 @@ class Counter:
                         self.tally = tally
                         yield tally
         finally:
-            if self._splits:
+            if self.splits:
                 self._reader.mark_used(-(-self.tally.bits // self._plan.layout.width))
+
+    def reach(self, stop: float, only: Sequence[int] | None = None) -> Tally:
+        deque(self.until(stop, only), maxlen=0)
+        return self.tally
 
     def _announce(self, first: Segment) -> None:
         while self.listeners:
@@ -137,35 +186,29 @@ class Counter:
 
     def _part(self, start: int, end: int) -> Reader:
         width = self._plan.layout.width
-        return self._reader.part(start // width, -(-end // width) - start // width)
+        return self._origin.part(start // width, -(-end // width) - start // width)
 
-    def _ordered_jobs(self, stop: float) -> Iterator[Job]:
-        resumed_at = self.tally.bits
+    def _ordered_jobs(self, stop: float, only: Sequence[int]) -> Iterator[Job]:
         for segment in self._cutter.until(stop):
             self._announce(segment)
-            # After a checkpoint, what was counted before is read again and dropped.
-            if segment.start >= resumed_at:
-                yield from self._segment_jobs(segment)
-        if self._cutter.position < resumed_at:
-            raise InputError(
-                f"the source ended before the checkpoint's {resumed_at:,} bits; "
-                "give the same stream again, from its start"
-            )
+            yield from self._segment_jobs(segment, only)
 
-    def _segment_jobs(self, segment: Segment) -> Iterator[Job]:
+    def _segment_jobs(self, segment: Segment, only: Sequence[int]) -> Iterator[Job]:
         """The structure tests all search the first segment, so threads share it out by test."""
-        if segment.index == 0 and self._plan.tests:
-            for number in range(len(self._plan.tests)):
-                yield partial(_count_one_test, self._plan, segment, number)
+        if segment.index == 0 and only:
+            for number in only:
+                yield partial(_count_one_test, self._plan, segment, number, number == only[-1])
         else:
-            yield partial(self._plan.count, segment)
+            yield partial(self._plan.count, segment, only)
 
-    def _split_jobs(self, stop: float) -> Iterator[Job]:
+    def _split_jobs(self, stop: float, only: Sequence[int]) -> Iterator[Job]:
         plan, width = self._plan, self._plan.layout.width
         start = self.tally.bits
         if self._reader.size is not None:
             stop = min(stop, self._reader.size * width)
-        most = _THREAD_SEGMENTS if self._executor is None else _REMOTE_SEGMENTS
+        # An array's parts carry their data; those of a file or a generator do not.
+        is_light = self._executor is not None and (self._reader.endless or self._reader.stamp)
+        most = _REMOTE_SEGMENTS if is_light else _THREAD_SEGMENTS
         while start < stop:
             # Jobs shrink towards both ends, where the costly tests and the stragglers are.
             room = min(start, stop - start) / plan.segment_bits
@@ -174,7 +217,7 @@ class Counter:
             part = self._part(start, end)
             if start == 0 and self._executor is None:
                 for segment in Cutter(part, plan.segment_bits).until(end):
-                    yield from self._segment_jobs(segment)
+                    yield from self._segment_jobs(segment, only)
             else:
-                yield partial(_count_part, plan, part, start, end)
+                yield partial(_count_part, plan, part, start, end, only)
             start = end

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from fastrng._battery.checkpoint import Checkpoint
+from fastrng._battery.checkpoint import SavingCounter
 from fastrng._battery.engine import Counter, Listener, worker_count
 from fastrng._battery.plan import Plan
 from fastrng._battery.suites import resolve
@@ -110,22 +110,17 @@ def run_battery(
         stop = bits_to_read(reader, n)
         may_end_first = n is None and reader.size is None and not reader.endless
         total = None if may_end_first or stop == math.inf else int(stop)
-        counter = Counter(reader, plan, threads, executor)
-        saved = None if checkpoint is None else Checkpoint(checkpoint, plan, reader.size, stop)
-        if saved:
-            counter.tally = saved.tally
-            counter.listeners.append(saved.recognise)
+        named = suite if isinstance(suite, str) else None
+        counter = (
+            Counter(reader, plan, threads, executor)
+            if checkpoint is None
+            else SavingCounter(checkpoint, named, reader, plan, threads, executor)
+        )
         if on_first_segment:
             counter.listeners.append(on_first_segment)
-        try:
-            with closing(counter.until(stop)) as tallies:
-                for tally in tallies:
-                    if saved:
-                        saved.offer(tally)
-                    progress(tally.bits, total)
-        finally:
-            if saved:
-                saved.save()
+        with closing(counter.until(stop)) as tallies:
+            for tally in tallies:
+                progress(tally.bits, total)
         tally, notes = counter.tally, list(reader.notes)
 
     if may_end_first and tally.bits == stop:

@@ -88,6 +88,8 @@ class FileReader(Reader):
         self.notes = [storage.note, *storage.leftover_notes(size_in_bytes)]
         self.size = self._stop = size_in_bytes // storage.dtype.itemsize
         self._path = os.path.realpath(path)
+        status = os.stat(path)
+        self.stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
         self._storage = storage
         self._offset = offset
         self._position = 0

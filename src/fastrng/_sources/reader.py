@@ -61,6 +61,8 @@ class Reader(ABC):
     default_bits: float = DEFAULT_BITS
     # Whether `part` works.
     splits = False
+    # For a file, text that changes if the file does. A checkpoint then need not read it again.
+    stamp: str | None = None
     # What was opened for the reader, and is closed with it.
     opened: ExitStack | None = None
 
