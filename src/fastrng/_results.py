@@ -7,11 +7,19 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from fastrng._checks import probability
+from fastrng._checks import finite, probability, whole
 from fastrng._errors import InputError
 
 SCHEMA = 1
 SUSPECT_BELOW = 1e-3
+
+Verdict = Literal["pass", "suspect", "fail"]
+
+
+def verdict_of(log10_pvalue: float, alpha: float) -> Verdict:
+    if log10_pvalue < math.log10(alpha):
+        return "fail"
+    return "suspect" if log10_pvalue < math.log10(SUSPECT_BELOW) else "pass"
 
 
 def _frozen(value: Any) -> Any:
@@ -100,6 +108,18 @@ def result_from_log(
     return Result(name, float(statistic), pvalue, log_p / math.log(10), counts, finding)
 
 
+def _stored_result(stored: Mapping[str, Any]) -> Result:
+    statistic, finding = stored["statistic"], stored["finding"]
+    return Result(
+        str(stored["name"]),
+        math.nan if statistic is None else finite("statistic", statistic),
+        finite("pvalue", stored["pvalue"]),
+        finite("log10_pvalue", stored["log10_pvalue"]),
+        stored["counts"],
+        None if finding is None else str(finding),
+    )
+
+
 @dataclass(frozen=True)
 class Skipped:
     """A test that did not apply, and why."""
@@ -144,8 +164,8 @@ class Report:
         return self._below(self.alpha)
 
     @property
-    def verdict(self) -> Literal["pass", "suspect", "fail"]:
-        return "fail" if self.failures else "suspect" if self._below(SUSPECT_BELOW) else "pass"
+    def verdict(self) -> Verdict:
+        return verdict_of(self.log10_pvalue, self.alpha)
 
     @property
     def passed(self) -> bool:
@@ -188,12 +208,22 @@ class Report:
                     f"this report has schema {stored['schema']!r}, and this fastrng reads "
                     f"{SCHEMA}; upgrade fastrng"
                 )
-            results = tuple(Result(**result) for result in stored["results"])
-            skipped = tuple(Skipped(**entry) for entry in stored["skipped"])
-            settings = [stored[key] for key in ("bits", "suite", "alpha", "looks")]
-            return cls(results, skipped, tuple(stored["notes"]), *settings)
-        except (KeyError, TypeError) as error:
-            raise InputError(f"this is not a fastrng report: {error!r}") from None
+            if stored["verdict"] == "error" or not stored["results"]:
+                raise InputError(f"this line has no results: {stored.get('error', 'it is empty')}")
+            # Keys that a later release has added are passed over.
+            return cls(
+                tuple(map(_stored_result, stored["results"])),
+                tuple(Skipped(str(s["name"]), str(s["reason"])) for s in stored["skipped"]),
+                tuple(map(str, stored["notes"])),
+                whole("bits", stored["bits"]),
+                str(stored["suite"]),
+                probability("alpha", stored["alpha"]),
+                whole("looks", stored["looks"], 1),
+            )
+        except (AttributeError, KeyError, TypeError) as error:
+            raise InputError(
+                f"this is not a fastrng report ({error!r}); pass what json.loads makes of one"
+            ) from None
 
     def to_csv(self, name: str = "") -> str:
         """A header and one row, with every p-value. `name` fills the column `input`."""

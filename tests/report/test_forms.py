@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from fastrng import Report, Result, monobit, survey
 from fastrng._report.entry import Entry
 from fastrng._report.listing import Listing
-from fastrng._report.pages import as_page, survey_html
+from fastrng._report.pages import as_page
 from fastrng._report.spreadsheet import as_csv
 from fastrng._report.terminal import as_text
 from fastrng._report.wording import pvalue_text
@@ -61,9 +61,9 @@ def test_the_verdict_comes_first_and_a_rule_has_its_own_line():
     assert lines[2:4] == ["  * text 1 is odd.", "    x ≡ 0"]
 
 
-def test_a_long_report_shows_the_worst_and_counts_the_rest():
-    report = report_of(*range(-20, -60, -1), -1)
-    assert "  text 39  p = 1.0e-59      FAIL" in str(report)
+def test_a_long_report_shows_the_first_failures_and_counts_the_rest():
+    report = report_of(-1, *range(-20, -60, -1))
+    assert "\n\n  text 1   p = 1.0e-20      FAIL" in str(report)
     assert "and 32 more results" in str(report)
     assert len(str(report).splitlines()) < 25
     assert as_text(report, everything=True).count("  p = ") == 41
@@ -130,6 +130,6 @@ def test_a_page_is_whole_and_needs_no_other_file():
 def test_tables_for_a_notebook():
     assert {"monobit", "0.527"} <= {*Parsed(monobit([0b1011010101], 10)._repr_html_()).text}
     seeds = survey("pcg32", range(4), 1000, suite="monobit")
-    parsed = Parsed(survey_html(seeds))
+    parsed = Parsed(seeds._repr_html_())
     assert "table" in parsed.tags
     assert {"PASS", "monobit", f"{seeds.passing['monobit']:.1%}"} <= {*parsed.text}

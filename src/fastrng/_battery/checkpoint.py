@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fastrng._battery.checkpoint_file import CheckpointFile, Saved, SavedTest, is_array
-from fastrng._battery.engine import Counter
+from fastrng._battery.engine import Counter, can_split
 from fastrng._battery.plan import Plan, Tally
 from fastrng._errors import InputError
 from fastrng._sources.layout import Layout
@@ -131,7 +131,7 @@ class SavingCounter:
     def _can_jump(self, saved: Saved) -> bool:
         """Whether a stream that starts as it did is sure to go on as it did."""
         is_untouched = saved.stamp is not None and saved.stamp == self._reader.stamp
-        return self._counter.splits and (self._reader.endless or is_untouched)
+        return can_split(self._reader) and (self._reader.endless or is_untouched)
 
     def _check_data(self, saved: Saved, bits: int, checksum: int) -> None:
         if self.tally.bits < bits:

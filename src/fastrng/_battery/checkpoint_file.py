@@ -7,7 +7,7 @@ import tempfile
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -133,7 +133,7 @@ def _unpacked(header: dict[str, Any], archive: zipfile.ZipFile) -> Saved:
         )
         for number, test in enumerate(header["tests"])
     ]
-    saved = Saved(**{key: header[key] for key in Saved.__annotations__} | {"tests": tests})
+    saved = replace(Saved(*(header[field.name] for field in fields(Saved))), tests=tests)
     lengths = (saved.segment_bits, saved.bits)
     if not all(type(n) is int and n > 0 for n in lengths) or saved.bits % saved.segment_bits:
         raise ValueError("it does not end with a whole segment")

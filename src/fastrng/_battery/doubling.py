@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._battery.engine import Counter, Listener, worker_count
+from fastrng._battery.engine import Counter, Listener, can_split, worker_count
 from fastrng._battery.plan import Plan, Tally
 from fastrng._battery.run import Progress, bits_held, checked_length, checked_progress
 from fastrng._battery.suites import resolve
@@ -59,7 +59,7 @@ def _counters(
     reader: Reader, plan: Plan, lengths: list[int], workers: int, executor: Any
 ) -> Generator[Counter, None, None]:
     """A counter for each length: a new one while within the first segment, then one for all."""
-    splits = reader.splits and not reader.layout.is_converted
+    splits = can_split(reader)
     replay = _Replay(reader.part(0, plan.segment_bits) if splits else reader)
     counter = Counter(reader if splits else replay, plan, workers, executor)
     short = [length for length in lengths if length < plan.segment_bits]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, partial, reduce
 from importlib.metadata import version
 from typing import Any, TypeVar
 
@@ -42,6 +42,18 @@ class _ThreadState(threading.local):
 _thread = _ThreadState()
 
 
+def _unless_halted(items: Iterable[T]) -> Iterator[T]:
+    for item in items:
+        if _thread.halt.is_set():
+            raise CancelledError
+        yield item
+
+
+def can_split(reader: Reader) -> bool:
+    """Whether jobs can read for themselves, each from its own place in the stream."""
+    return reader.splits and not reader.layout.is_converted
+
+
 def worker_count(workers: int | None) -> int:
     if workers is not None:
         return min(whole("workers", workers, 1), _MOST_THREADS)
@@ -57,7 +69,7 @@ def run_jobs(
         checked = (partial(_in_release, _release(), job) for job in jobs)
         yield from _in_order(checked, pool, max(_LEAST_REMOTE_JOBS, 2 * size))
     elif workers == 1:
-        yield from (job() for job in jobs)
+        yield from (job() for job in _unless_halted(jobs))
     else:
         halt = threading.Event()
         with ThreadPoolExecutor(workers, "fastrng", setattr, (_thread, "halt", halt)) as threads:
@@ -115,12 +127,8 @@ def _in_order(jobs: Iterable[Callable[[], T]], pool: Executor, in_flight: int) -
 
 
 def _count_part(plan: Plan, part: Reader, start: int, stop: int, only: Sequence[int]) -> Tally:
-    tally = Tally(0, {})
-    for segment in Cutter(part, plan.segment_bits, start).until(stop):
-        if _thread.halt.is_set():
-            raise CancelledError
-        tally = plan.merge(tally, plan.count(segment, only))
-    return tally
+    segments = _unless_halted(Cutter(part, plan.segment_bits, start).until(stop))
+    return reduce(plan.merge, (plan.count(segment, only) for segment in segments), Tally(0, {}))
 
 
 def _count_one_test(plan: Plan, segment: Segment, number: int, is_last: bool) -> Tally:
@@ -136,9 +144,8 @@ class Counter:
         self.tally = Tally(0, {})
         # Each is shown the first segment, once, before anything is counted.
         self.listeners: list[Listener] = []
-        # Whether jobs read for themselves, each from its own place in the stream.
-        self.splits = reader.splits and not reader.layout.is_converted
-        if executor is not None and not self.splits:
+        self._splits = can_split(reader)
+        if executor is not None and not self._splits:
             raise InputError(
                 "this source cannot be split among an executor's workers, because it can only be "
                 "read in order; leave executor out, or save it to a raw file first. Raw files, "
@@ -147,7 +154,7 @@ class Counter:
         self._reader = reader
         # Parts come from a copy that stays at the start: a generator cannot jump back to the
         # word that two stretches share.
-        self._origin = reader.part(0, reader.size or 0) if self.splits else reader
+        self._origin = reader.part(0, reader.size or 0) if self._splits else reader
         self._plan = plan
         self._workers = workers
         self._executor = executor
@@ -158,12 +165,12 @@ class Counter:
 
         `only` has the numbers of the tests to count, if not all.
         """
-        if self.splits and self.listeners:
+        if self._splits and self.listeners:
             end = min(stop, self._plan.segment_bits)
             for segment in Cutter(self._part(0, int(end)), self._plan.segment_bits).until(end):
                 self._announce(segment)
         only = range(len(self._plan.tests)) if only is None else only
-        jobs = self._split_jobs(stop, only) if self.splits else self._ordered_jobs(stop, only)
+        jobs = self._split_jobs(stop, only) if self._splits else self._ordered_jobs(stop, only)
         try:
             with closing(run_jobs(jobs, self._workers, self._executor)) as parts:
                 tally = self.tally
@@ -173,7 +180,7 @@ class Counter:
                         self.tally = tally
                         yield tally
         finally:
-            if self.splits:
+            if self._splits:
                 self._reader.mark_used(-(-self.tally.bits // self._plan.layout.width))
 
     def reach(self, stop: float, only: Sequence[int] | None = None) -> Tally:

@@ -1,10 +1,13 @@
 """`survey`: the same tests over many seeds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import pickle
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +15,10 @@ from numpy.typing import NDArray
 from fastrng import generators
 from fastrng._battery.engine import Counter, run_jobs, worker_count
 from fastrng._battery.plan import Plan
-from fastrng._battery.run import bits_to_read
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
-from fastrng._results import SUSPECT_BELOW, Report, Result
+from fastrng._results import Report, Result, Verdict, verdict_of
 from fastrng._sources.opening import open_source
 from fastrng.stats import _tails as tails
 from fastrng.stats._test import Test
@@ -26,9 +28,10 @@ LEVEL = 0.01
 _REJECTION_BOUND = 2 * LEVEL
 # Up to here the threads take a seed each; beyond, they share each seed, and Ctrl-C stays quick.
 _SHORT_BITS = 1 << 23
+_MOST_SEEDS = 10**6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Survey:
     """One report for each seed, and what they say together.
 
@@ -37,9 +40,9 @@ class Survey:
     """
 
     seeds: tuple[Any, ...]
-    reports: tuple[Report, ...] = field(repr=False)
+    reports: tuple[Report, ...]
     alpha: float
-    _approximate: tuple[tuple[Result, ...], ...] = field(repr=False)
+    _approximate: tuple[tuple[Result, ...], ...]
 
     @property
     def pvalues(self) -> dict[str, NDArray[np.float64]]:
@@ -66,25 +69,48 @@ class Survey:
         }
 
     @property
-    def pvalue(self) -> float:
-        """The corrected p-value of the worst seed, or of the test that rejects most often."""
-        worst_seed = min(r.log10_pvalue for r in self.reports) * math.log(10)
-        by_test = self._by_test([report.results for report in self.reports])
-        rejections = [
-            tails.binomial_upper(int((p < LEVEL).sum()), int((p >= 0).sum()), _REJECTION_BOUND)
-            for p in by_test.values()
-        ]
-        both = [worst_seed + math.log(len(self.reports)), tails.best_of(rejections)[1]]
-        return math.exp(tails.best_of(both)[1])
+    def log10_pvalue(self) -> float:
+        return min(0.0, *(log10_p for log10_p, _ in self._evidence()))
 
     @property
-    def verdict(self) -> Literal["pass", "suspect", "fail"]:
-        pvalue = self.pvalue
-        return "fail" if pvalue < self.alpha else "suspect" if pvalue < SUSPECT_BELOW else "pass"
+    def pvalue(self) -> float:
+        """The corrected p-value of the worst seed, or of the test that rejects most often."""
+        return 10.0**self.log10_pvalue
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.log10_pvalue, self.alpha)
 
     @property
     def passed(self) -> bool:
         return self.verdict != "fail"
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What is wrong, or suspect, in sentences."""
+        evidence = self._evidence()
+        return tuple(text for p, text in evidence if verdict_of(p, self.alpha) != "pass")
+
+    def _evidence(self) -> list[tuple[float, str]]:
+        """Two ways to fail, each with its log₁₀ p-value, corrected for both, and its sentence."""
+        seed, worst = min(
+            zip(self.seeds, self.reports, strict=True), key=lambda pair: pair[1].log10_pvalue
+        )
+        by_test = self._by_test([report.results for report in self.reports])
+        counts = [(int((p < LEVEL).sum()), int((p >= 0).sum())) for p in by_test.values()]
+        index, log_p = tails.best_of([tails.binomial_upper(*c, _REJECTION_BOUND) for c in counts])
+        rejected, tried = counts[index]
+        return [
+            (
+                worst.log10_pvalue + math.log10(2 * len(self.reports)),
+                f"Seed {seed}: {next(iter(worst.findings), '')}",
+            ),
+            (
+                log_p / math.log(10) + math.log10(2),
+                f"The {list(by_test)[index]} test rejects {rejected:,} of {tried:,} seeds at 1%, "
+                f"where chance would give about {LEVEL * tried:.3g}.",
+            ),
+        ]
 
     def _by_test(self, by_seed: Sequence[Sequence[Result]]) -> dict[str, NDArray[np.float64]]:
         pvalues: dict[str, NDArray[np.float64]] = {}
@@ -96,29 +122,33 @@ class Survey:
         return pvalues
 
     def __str__(self) -> str:
-        passing, uniformity = self.passing, self.uniformity
-        widest = max(map(len, ["test", *passing]))
-        return "\n".join(
-            [
-                f"{self.verdict.upper()}: {len(self.seeds):,} seeds of {self.reports[0].bits:,} bits "
-                f"(p = {self.pvalue:.3g})",
-                "",
-                f"  {'test':<{widest}}  passing at 1%  uniformity",
-                *(f"  {t:<{widest}}  {passing[t]:>13.1%}  {uniformity[t]:>10.3g}" for t in passing),
-            ]
-        )
+        from fastrng._report.surveys import survey_text
+
+        return survey_text(self)
+
+    def _repr_html_(self) -> str:
+        from fastrng._report.surveys import survey_html
+
+        return survey_html(self)
+
+    def __repr__(self) -> str:
+        return f"<Survey: {self.verdict}, p = {self.pvalue:.3g}, {len(self.seeds):,} seeds>"
 
 
 def _one_seed(
-    factory: Callable[[Any], Any], tests: Sequence[Test], settings: Mapping[str, Any], seed: Any
+    factory: Callable[[Any], Any],
+    seed: Any,
+    *,
+    n: int,
+    suite: str,
+    tests: Sequence[Test],
+    width: int | None,
+    alpha: float,
+    workers: int,
 ) -> tuple[Report, tuple[Result, ...]]:
-    n = settings["n"]
-    with open_source(factory(seed), settings["width"]) as reader:
+    with open_source(factory(seed), width) as reader:
         plan = Plan.of(tests, reader.layout)
-        counter = Counter(reader, plan, settings["workers"])
-        for _ in counter.until(bits_to_read(reader, n)):
-            pass
-    tally = counter.tally
+        tally = Counter(reader, plan, workers).reach(n)
     if tally.bits < n:
         raise NotEnoughDataError(
             f"seed {seed!r} gave only {tally.bits:,} of the {n:,} bits asked for"
@@ -130,9 +160,33 @@ def _one_seed(
         for outcome in test.judge(tally.counts[number], plan.layout)
         if isinstance(outcome, Result)
     ]
-    return plan.report(tally, reader.notes, settings["suite"], settings["alpha"]), tuple(
-        approximate
-    )
+    return plan.report(tally, reader.notes, suite, alpha), tuple(approximate)
+
+
+def _checked_seeds(seeds: Any) -> tuple[Any, ...]:
+    if not isinstance(seeds, Iterable) or isinstance(seeds, str):
+        raise InputTypeError("seeds must be a collection, such as range(1, 101)")
+    seeds = tuple(islice(seeds, _MOST_SEEDS + 1))
+    if not 0 < len(seeds) <= _MOST_SEEDS:
+        raise InputError(f"give from 1 to {_MOST_SEEDS:,} seeds")
+    return seeds
+
+
+def _checked_factory(factory: Any, executor: Any) -> Callable[[Any], Any]:
+    make = partial(generators.get, factory) if isinstance(factory, str) else factory
+    if not callable(make):
+        raise InputTypeError(
+            "factory must make a source from a seed, as np.random.default_rng does"
+        )
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps(make)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputTypeError(
+                f"factory cannot be sent to other processes ({error}); define it with def, at "
+                "the top of a module"
+            ) from None
+    return make
 
 
 def survey(
@@ -152,25 +206,10 @@ def survey(
     threads, or over `executor`, for which `factory` must be picklable.
     """
     name, tests = resolve(suite)
-    make = partial(generators.get, factory) if isinstance(factory, str) else factory
-    if not callable(make):
-        raise InputTypeError(
-            "factory must make a source from a seed, as np.random.default_rng does"
-        )
-    if not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        raise InputTypeError("seeds must be a collection, such as range(1, 101)")
-    seeds = tuple(seeds)
-    if not seeds:
-        raise InputError("seeds is empty; give at least one")
+    make, seeds = _checked_factory(factory, executor), _checked_seeds(seeds)
     n, alpha, threads = whole("n", n, 1), probability("alpha", alpha), worker_count(workers)
     by_seed = executor is not None or n <= _SHORT_BITS
-    settings = {
-        "n": n,
-        "width": width,
-        "suite": name,
-        "alpha": alpha,
-        "workers": 1 if by_seed else threads,
-    }
-    jobs = (partial(_one_seed, make, tests, settings, seed) for seed in seeds)
+    job = partial(_one_seed, make, n=n, suite=name, tests=tests, width=width, alpha=alpha)
+    jobs = (partial(job, seed, workers=1 if by_seed else threads) for seed in seeds)
     reports, approximate = zip(*run_jobs(jobs, threads if by_seed else 1, executor), strict=True)
     return Survey(seeds, reports, alpha, approximate)

@@ -36,7 +36,12 @@ class Panels:
     square: bool = False
 
 
-Block = str | Table | Panels
+@dataclass(frozen=True)
+class Findings:
+    sentences: Sequence[str]
+
+
+Block = str | Table | Panels | Findings
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastrng._lab.document import Answer, Block, Panel, Panels, Table
+from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table
 from fastrng._report import markup
-from fastrng._report.terminal import wrapped
+from fastrng._report.terminal import aligned, bullets, wrapped
 
 TITLE = "Random numbers and queues: a practical"
 
 _PANEL_COLUMNS = 20
-_GAP = "  "
 # A Braille character is 4 rows of 2 dots; these are their bits.
 _BRAILLE = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 
@@ -30,6 +29,8 @@ def _block_html(block: Block) -> str:
         return markup.table(block.header, block.rows, block.sides)
     if isinstance(block, Panels):
         return markup.gallery([replace(p.picture, caption=p.title) for p in block.panels])
+    if isinstance(block, Findings):
+        return markup.bullet_list(block.sentences)
     return markup.tag("p", block)
 
 
@@ -39,19 +40,14 @@ def as_text(answers: Sequence[Answer], columns: int, *, braille: bool) -> str:
         parts.append(f"\n{answer.question}\n{'-' * min(columns, len(answer.question))}")
         for block in answer.blocks:
             if isinstance(block, Table):
-                parts.append(_table_text(block))
+                parts.append(aligned(block.header, block.rows, block.sides))
+            elif isinstance(block, Findings):
+                parts.append("\n".join(bullets(block.sentences, columns)))
             elif isinstance(block, Panels):
                 parts.append(_panels_text(block, columns, braille))
             else:
                 parts.append(wrapped(block, columns))
     return "\n\n".join(parts)
-
-
-def _table_text(table: Table) -> str:
-    rows = [table.header, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    styles = [f"{side}{width}" for side, width in zip(table.sides, widths, strict=True)]
-    return "\n".join((_GAP + _GAP.join(map(format, row, styles))).rstrip() for row in rows)
 
 
 def _panels_text(block: Panels, columns: int, braille: bool) -> str:

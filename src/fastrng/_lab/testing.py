@@ -10,7 +10,7 @@ from scipy.special import bdtrc
 
 from fastrng import battery, monobit, order, plot, runs
 from fastrng._lab import sketches
-from fastrng._lab.document import Answer, Block, Panel, Panels, Table, listed
+from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table, listed
 from fastrng._lab.looking import GENERATORS, LEVEL, VALUES
 from fastrng._report.pictures import Picture
 from fastrng._report.terminal import flagged_tests
@@ -175,10 +175,6 @@ def whole_battery(seed: int) -> Answer:
             f"Three tests on {VALUES} values are a low bar. Here is fastrng's default suite on "
             f"{_BATTERY_BITS:,} bits of each generator.",
             Table(("generator", "verdict", "flagged by"), rows, "<<<"),
-            *(
-                f"{name}: {' '.join(report.findings[0].splitlines())}"
-                for name, report in reports.items()
-                if report.findings
-            ),
+            Findings([f"{name}. {r.findings[0]}" for name, r in reports.items() if r.findings]),
         ],
     )

@@ -57,6 +57,11 @@ def lines(text: str) -> Markup:
     return Markup("\n".join(map(_escaped, text.split("\n"))))
 
 
+def bullet_list(sentences: Iterable[str]) -> Markup:
+    # A newline sets a rule on a line of its own.
+    return tag("ul", *(tag("li", *(tag("div", line) for line in s.split("\n"))) for s in sentences))
+
+
 def badge(verdict: str) -> Markup:
     style = f"background:{_COLOURS[verdict]};color:white;padding:.1em .5em;border-radius:.3em"
     return tag("strong", verdict.upper(), style=f"{style};white-space:nowrap")

@@ -1,43 +1,26 @@
 """Reports as HTML: tables for a notebook, and whole pages."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from fastrng._report.entry import Entry
 from fastrng._report.listing import tally
-from fastrng._report.markup import Markup, badge, gallery, page, table, tag
+from fastrng._report.markup import Markup, badge, bullet_list, gallery, page, table, tag
 from fastrng._report.tables import suite_tables
 from fastrng._report.terminal import explanations, flagged, flagged_tests, marks, outcome
 from fastrng._report.wording import counted, pvalue_text
 from fastrng._results import Report, Result
-
-if TYPE_CHECKING:
-    from fastrng._battery.survey import Survey
 
 # More results than this are folded away, but for those behind the verdict.
 _ROWS_SHOWN = 12
 
 
 def result_html(result: Result) -> str:
-    finding = [_findings([result.finding])] if result.finding else []
+    finding = [bullet_list([result.finding])] if result.finding else []
     return str(tag("div", _results([result], {}), *finding))
 
 
 def report_html(report: Report) -> str:
     return str(tag("div", *_verdict(report), *_all_results(report), *_reading(report)))
-
-
-def survey_html(survey: "Survey") -> str:
-    passing, uniformity = survey.passing, survey.uniformity
-    size = f"{counted(len(survey.seeds), 'seed')} of {survey.reports[0].bits:,} bits"
-    rows = [(test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}") for test in passing]
-    return str(
-        tag(
-            "div",
-            tag("p", badge(survey.verdict), f" {size} (p = {survey.pvalue:.3g})"),
-            table(("test", "passing at 1%", "uniformity"), rows, "<>>"),
-        )
-    )
 
 
 def as_page(entries: Sequence[Entry]) -> str:
@@ -78,12 +61,7 @@ def _entry(entry: Entry, heading: str) -> Iterator[Markup]:
 def _verdict(report: Report) -> Iterator[Markup]:
     yield tag("p", badge(report.verdict), f" {outcome(report)}")
     if sentences := explanations(report):
-        yield _findings(sentences)
-
-
-def _findings(sentences: Sequence[str]) -> Markup:
-    # A newline sets a rule on a line of its own.
-    return tag("ul", *(tag("li", *(tag("div", line) for line in s.split("\n"))) for s in sentences))
+        yield bullet_list(sentences)
 
 
 def _reading(report: Report) -> Iterator[Markup]:
@@ -114,7 +92,7 @@ def _results(results: Sequence[Result], marked: dict[Result, str]) -> Markup:
     rows = [
         (
             result.name,
-            "" if result.statistic is None else f"{result.statistic:.6g}",
+            f"{result.statistic:.6g}",
             pvalue_text(result.log10_pvalue),
             badge(marked[result]) if result in marked else "",
         )

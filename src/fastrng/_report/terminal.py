@@ -28,9 +28,8 @@ def outcome(report: Report) -> str:
 
 
 def flagged(report: Report) -> list[Result]:
-    """The results behind the verdict, the smallest p-value first."""
-    results = report.failures or report._below(SUSPECT_BELOW)
-    return sorted(results, key=lambda result: result.log10_pvalue)
+    """The results behind the verdict, in the order of the findings: causes before symptoms."""
+    return list(report.failures or report._below(SUSPECT_BELOW))
 
 
 def flagged_tests(report: Report, room: int) -> str:
@@ -95,6 +94,14 @@ def bullets(sentences: Iterable[str], columns: int) -> Iterator[str]:
         yield "\n".join(
             wrapped(line, columns, "    " if i else "  * ", "    ") for i, line in lines
         )
+
+
+def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
+    """A table. `align` has a < or a > for each column."""
+    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    styles = [f"{side}{width}" for side, width in zip(align, widths, strict=True)]
+    return "\n".join(f"  {'  '.join(map(format, row, styles))}".rstrip() for row in cells)
 
 
 def _table(results: Sequence[Result], report: Report) -> list[str]:
