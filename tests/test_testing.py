@@ -12,8 +12,8 @@ def test_a_sound_source_gives_its_report():
 
 def test_a_failure_shows_the_report_and_points_at_the_caller():
     with pytest.raises(AssertionError) as caught:
-        assert_random(generators.RANDU(1), 10**5, suite="core")
-    assert str(battery(generators.RANDU(1), 10**5, suite="core")) in str(caught.value)
+        assert_random(generators.MiddleSquare(1315), 10**5, suite="core")
+    assert str(battery(generators.MiddleSquare(1315), 10**5, suite="core")) in str(caught.value)
     assert [entry.path.name for entry in caught.traceback.filter(caught)] == ["test_testing.py"]
 
 

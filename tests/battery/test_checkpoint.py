@@ -90,7 +90,7 @@ def test_resumes_without_counting_again(source, file, saved, stop, counted):
     assert battery(source(file), n, suite="core", checkpoint=saved) == resumed
 
 
-@pytest.mark.parametrize("suite", ["default", "classic", "nist"])
+@pytest.mark.parametrize("suite", suites.SUITES)
 def test_every_suite_resumes(suite, saved, stop):
     def run(**options):
         return battery(generators.RANDU(1), 2 * SEGMENT, suite=suite, **options).to_dict()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fastrng import InputError, NotEnoughDataError, battery, generators, until_failure
+from fastrng.stats._monobit import Monobit
 from tests.battery.conftest import SEGMENT
 
 SOURCES = {
@@ -29,9 +30,11 @@ def test_each_look_is_the_battery_on_that_much(source, file):
 
 
 def test_segments_that_cut_a_word():
-    """NIST's sequences of a million bits do not hold a whole number of 31-bit words."""
-    *_, last = until_failure(generators.MinStd(1), 17e6, suite="nist")
-    assert last.results == battery(generators.MinStd(1), 17e6, suite="nist").results
+    class InSequences(Monobit):
+        block_bits = 10**6  # as NIST's tests have; no whole number of 31-bit words
+
+    *_, last = until_failure(generators.MinStd(1), 17e6, suite=[InSequences()])
+    assert last.results == battery(generators.MinStd(1), 17e6, suite="monobit").results
 
 
 def test_every_look_is_counted_in_the_verdict(data):

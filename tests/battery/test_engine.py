@@ -51,21 +51,21 @@ def test_any_workers_and_any_size_of_read(data, file):
 
 
 @pytest.mark.parametrize(
-    "generator",
-    [generators.RANDU(1), generators.MT19937(1), np.random.default_rng(1), random.Random(1)],
-    ids=lambda generator: type(generator).__name__,
+    ("generator", "width", "draw"),
+    [
+        (generators.RANDU(1), 31, generators.RANDU.raw),
+        (generators.MT19937(1), 32, generators.MT19937.raw),
+        (np.random.PCG64(1), 64, np.random.PCG64.random_raw),
+        (random.Random(1), 32, lambda source, k: [source.getrandbits(32) for _ in range(k)]),
+    ],
 )
-def test_a_generator_ends_where_reading_in_order_would_leave_it(generator):
+def test_a_generator_ends_where_reading_in_order_would_leave_it(generator, width, draw):
     alone, shared = copy.deepcopy(generator), copy.deepcopy(generator)
     n = 3 * SEGMENT + 1001
     first = battery(alone, n, suite="core", workers=1)
     assert battery(shared, n, suite="core", workers=4) == first
-    width = {generators.RANDU: 31, np.random.Generator: 64}.get(type(generator), 32)
-    in_order = copy.deepcopy(generator)
-    battery(in_order, -(-n // width) * width - 640 * width, suite="monobit")
-    battery(in_order, 640 * width, suite="monobit")
-    [following] = {battery(each, 10_000, suite="core") for each in (alone, shared, in_order)}
-    assert following != battery(copy.deepcopy(generator), 10_000, suite="core")
+    expected = draw(copy.deepcopy(generator), -(-n // width) + 1)[-1]
+    assert draw(alone, 1)[0] == draw(shared, 1)[0] == expected
 
 
 def test_the_default_suite_on_any_workers_and_back_end():
