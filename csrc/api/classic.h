@@ -3,10 +3,11 @@ void fr_classic_cells(const void *words, unsigned size, size_t count, unsigned s
                       uint64_t range, uint32_t cells, uint16_t *out);
 
 /* Counts each whole tuple of `length` words that starts at a multiple of `stride`, which is 1 or
- * `length`. Its code is its cells as a number in base `cells`, and must be below 2^16. */
+ * `length`. Its code is its cells as a number in base `cells`, and must be below 2^16. The counts
+ * are narrow so that they stay in the first-level cache. */
 void fr_classic_boxes(const void *words, unsigned size, size_t count, unsigned shift,
                       uint64_t range, uint32_t cells, unsigned length, unsigned stride,
-                      int64_t *counts);
+                      uint32_t *counts);
 /* Counts consecutive hands of `length` <= 64 words, in at most 256 cells. A hand's code is its
  * largest cell; or, for up to 8 cards, 8 times the number of equal pairs plus the number of cards
  * that repeat an earlier one. */

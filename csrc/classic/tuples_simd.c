@@ -13,7 +13,7 @@ FR_KERNEL(fr_classic_cells,
 /* Coding the tuple at every position, and using some, is faster than gathering tuples into lanes.
  * A cell is x >> drop. */
 FR_INLINE void count_boxes(const uint16_t *x, int drop, uint16_t cells, size_t tuples,
-                           int64_t *counts, unsigned length, unsigned stride) {
+                           uint32_t *counts, unsigned length, unsigned stride) {
     _Alignas(64) uint16_t coded[BLOCK + SPARE];
     const uint16_t *codes = length == 1 && !drop ? x : coded;
     for (size_t i = 0; codes == coded && i <= (tuples - 1) * stride; i += FR_LANES(uint16_t)) {
@@ -29,7 +29,7 @@ FR_INLINE void count_boxes(const uint16_t *x, int drop, uint16_t cells, size_t t
 
 FR_KERNEL(fr_classic_boxes,
           (const void *words, unsigned size, size_t count, unsigned shift, uint64_t range,
-           uint32_t cells, unsigned length, unsigned stride, int64_t *counts),
+           uint32_t cells, unsigned length, unsigned stride, uint32_t *counts),
           (words, size, count, shift, range, cells, length, stride, counts)) {
     _Alignas(64) uint16_t copy[BLOCK + SPARE] = {0};
     int in_place = size == 2 ? bits_to_drop(shift, range, cells) : -1;

@@ -39,7 +39,8 @@ class Plan:
                 f"these tests need {block:,} bits in memory at once; shorten their sequences, "
                 "or run them apart"
             )
-        return cls(layout, tests, unsuited, max(1, layout.segment_bits // block) * block)
+        scale = min((test.segment_scale for test in tests), default=1)
+        return cls(layout, tests, unsuited, scale * max(1, layout.segment_bits // block) * block)
 
     def count(self, segment: Segment, only: Iterable[int] | None = None) -> Tally:
         numbers = range(len(self.tests)) if only is None else only

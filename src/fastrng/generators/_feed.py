@@ -23,10 +23,10 @@ from fastrng._native import NumpyBinding, lib
 if TYPE_CHECKING:
     from fastrng.generators._base import Generator, Words
 
-# Blocks double in size. The first full one is searched for a cycle, and later ones as often, so a
-# toy generator can still be watched for a while.
-_FIRST_BLOCK, _DOUBLINGS = 1 << 10, 6
-_FULL_BLOCK = _FIRST_BLOCK << _DOUBLINGS
+# Blocks double in size, until the time that Python takes to refill one no longer shows.
+_FIRST_BLOCK, _DOUBLINGS = 1 << 10, 8
+# One block in so many is searched for a cycle, so a toy generator can be watched for a while.
+_SEARCH_EVERY = 7
 _LONGEST_CYCLE = 1 << 12
 # So many equal outputs in a row, even of one bit each, are no accident.
 _STUCK = 256
@@ -76,7 +76,7 @@ class Feed:
         self._generator = weakref.proxy(generator)
         myself = weakref.proxy(self)
         self._lock = generator._lock
-        self._block = np.empty(_FULL_BLOCK, generator._dtype)
+        self._block = np.empty(_FIRST_BLOCK << _DOUBLINGS, generator._dtype)
         self._refills = 0
         self.filled = 0
         fields = {
@@ -117,7 +117,7 @@ class Feed:
             if not (different := np.flatnonzero(block != last)).size:
                 raise self._degenerate(f"is stuck at {last}")
             return int(different[-1]) + 1
-        if len(block) == _FULL_BLOCK and self._refills % _DOUBLINGS == 0:
+        if self._refills % _SEARCH_EVERY == _SEARCH_EVERY - 1:
             words = (block, block.itemsize, len(block))
             if period := lib.fr_short_period(*words, _LONGEST_CYCLE):
                 raise self._degenerate(f"is in a cycle of {period} outputs")

@@ -40,7 +40,8 @@ def run_on_reader(test: Test, reader: Reader, *, segments_at_once: int = 1) -> R
     if not tests:
         raise InputError(f"{test.name} does not apply to numbers below {layout.range:,}")
     test = tests[0]
-    segment_bits = segments_at_once * max(1, layout.segment_bits // test.block_bits)
+    scale = max(segments_at_once, test.segment_scale)
+    segment_bits = scale * max(1, layout.segment_bits // test.block_bits)
     counted = map(test.count, _segments(reader, segment_bits * test.block_bits))
     parts = filter(None, counted)
     if (first := next(parts, None)) is None:

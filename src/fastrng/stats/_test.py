@@ -39,6 +39,11 @@ class Test(ABC):
         """Segments will hold a whole number of blocks of this size, until the last segment."""
         return 1
 
+    @property
+    def segment_scale(self) -> int:
+        """How many times the usual size its segments may be. A plan takes its tests' least."""
+        return 1
+
     def for_layout(self, layout: Layout) -> Sequence["Test"]:
         """The tests to run in this one's place on such a stream."""
         return [self]

@@ -21,6 +21,11 @@ LEAST_EXPECTED = 10
 SIDE_CHECK = math.log(1e-3)
 
 
+def segment_scale(view: View) -> int:
+    """Wide words are few to a segment, and Python's share of the time would be half."""
+    return 4 if view.width > 16 else 1
+
+
 @dataclass(frozen=True)
 class ClassicTest(WordTest):
     """A test on the source's own numbers, even if they are bits; or on words of its bytes."""
@@ -29,6 +34,10 @@ class ClassicTest(WordTest):
     def name(self) -> str:
         chosen = (f for f in fields(self) if not f.kw_only and getattr(self, f.name) != f.default)
         return self.named(*(f"{f.name} = {getattr(self, f.name)}" for f in chosen))
+
+    @property
+    def segment_scale(self) -> int:
+        return segment_scale(self.view)
 
     def views(self, layout: Layout) -> Sequence[View]:
         bits = (View(2),) if layout.range == 2 else ()

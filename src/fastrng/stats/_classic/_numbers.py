@@ -54,9 +54,9 @@ class Numbers:
     def count_boxes(self, cells: int, length: int, stride: int) -> NDArray[np.int64]:
         """How often each tuple of cells comes, among those that start every `stride` numbers."""
         if (counts := self._boxes.get((cells, length, stride))) is None:
-            counts = np.zeros(cells**length, np.int64)
-            lib.fr_classic_boxes(*self.in_cells(cells), length, stride, counts)
-            self._boxes[cells, length, stride] = counts
+            narrow = np.zeros(cells**length, np.uint32)
+            lib.fr_classic_boxes(*self.in_cells(cells), length, stride, narrow)
+            counts = self._boxes[cells, length, stride] = narrow.astype(np.int64)
         return counts
 
     def count_hands(self, cells: int, length: int, *, by_maximum: bool) -> NDArray[np.int64]:

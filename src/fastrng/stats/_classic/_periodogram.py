@@ -81,7 +81,7 @@ class Periodogram(ClassicTest):
         return [result_from_log(self.name, height, log_p, shown, finding)]
 
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
-        return [f"The periodogram used about one MiB of every {self.every}, from the first on."]
+        return [f"The periodogram used the first few MiB, and 1 part in {self.every} of the rest."]
 
 
 @in_battery(Periodogram)
