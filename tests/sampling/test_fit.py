@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -28,6 +29,26 @@ def test_discrete_pvalues_are_uniform(law):
     samples = law.rvs((200, 1000), random_state=1)
     pvalues = [goodness_of_fit(sample, law).pvalue for sample in samples]
     assert stats.kstest(pvalues, "uniform").pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("sample", "law"),
+    [
+        (lambda rng: rng.beta(0.1, 0.1, 10**5), stats.beta(0.1, 0.1)),
+        (lambda rng: rng.gamma(0.001, size=10**4), stats.gamma(0.001)),
+        (lambda rng: rng.poisson(3, 10**4), stats.poisson(3).cdf),
+        (lambda rng: [0, *rng.random(999) ** 2], math.sqrt),
+        (lambda rng: [0, *rng.random(999) ** 2], np.sqrt),
+        (lambda rng: rng.poisson(1e11, 10**3), stats.poisson(1e11)),
+        (lambda rng: rng.zipf(1.5, 10**4), stats.zipf(1.5)),
+    ],
+)
+def test_rounding_jumps_and_heavy_tails_raise_no_false_alarm(sample, law):
+    assert goodness_of_fit(sample(np.random.default_rng(1)), law).pvalue > 1e-3
+
+
+def test_a_constant_is_not_excused_as_rounding():
+    assert goodness_of_fit(np.zeros(100), stats.norm).statistic == 0.5
 
 
 @pytest.mark.parametrize(
@@ -63,7 +84,10 @@ def test_one_impossible_value_is_enough(sample, law):
         ([], stats.norm(), "empty"),
         ([np.nan], stats.norm(), "finite"),
         ([1, 2], stats.poisson(1), "too few"),
-        ([1, 2], stats.poisson, "with its parameters"),
+        ([1, 2], stats.poisson, "needs its parameters"),
+        (np.ma.array([1, 2], mask=[0, 1]), stats.norm, "masked"),
+        ([[1, 2], [3]], stats.norm, "same length"),
+        (np.zeros((4, 2)), stats.multivariate_t([0, 0]), "only multivariate_normal"),
         ([1, 2], "norm", "must be a scipy distribution"),
         ([1, 2], stats.norm(0, -1), "not valid"),
         ([1, 2], stats.norm.pdf, "density"),

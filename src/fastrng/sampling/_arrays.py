@@ -37,10 +37,19 @@ def in_blocks(
     return out
 
 
+def as_array(name: str, values: object) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked items; leave them out, with .compressed()")
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} must all have the same length") from None
+
+
 def as_floats(name: str, values: object) -> Floats:
     """`values` as an array of finite real numbers."""
+    array = as_array(name, values)
     try:
-        array = np.asarray(values)
         if array.dtype.kind not in "biufO":
             raise TypeError
         floats = array.astype(float, copy=False)
@@ -76,6 +85,13 @@ def as_list(name: str, items: object) -> list[Any]:
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
         raise InputTypeError(f"{name} must be a list, not {type(items).__name__}")
     return list(items)
+
+
+def with_parameters(law: Any) -> Any:
+    """`law` itself, unless it is a family of scipy's whose shape is still to be given."""
+    if shapes := getattr(law, "shapes", None):
+        raise InputTypeError(f"a law needs its parameters; write stats.{law.name}({shapes})")
+    return law
 
 
 def apply(name: str, function: Callable[[Any], Any], points: Floats) -> Floats:

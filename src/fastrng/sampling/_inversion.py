@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 from fastrng._checks import finite, positive, whole
 from fastrng._errors import InputError
 from fastrng._native import lib
-from fastrng.sampling._arrays import Floats, Size, Table, apply, as_table, in_blocks
+from fastrng.sampling._arrays import (
+    Floats,
+    Size,
+    Table,
+    apply,
+    as_table,
+    in_blocks,
+    with_parameters,
+)
 from fastrng.sampling._driver import Source, as_numpy
 
 _MOST_STAGES = 10**6
@@ -42,7 +50,7 @@ def discrete(probabilities: Table, size: Size, rng: Source = None) -> NDArray[An
 
 def quantile_function(law: Any) -> Any:
     """The inverse distribution function of a scipy distribution, or else `law` itself."""
-    return getattr(law, "ppf", None) or getattr(law, "icdf", law)
+    return getattr(with_parameters(law), "ppf", None) or getattr(law, "icdf", law)
 
 
 def inversion(inverse_cdf: Callable[[Any], Any] | Any, size: Size, rng: Source = None) -> Floats:

@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastrng._checks import finite, positive
 from fastrng._errors import InputError, InputTypeError
-from fastrng.sampling._arrays import BLOCK, Floats, Size, apply, as_list, as_probabilities, shape_of
+from fastrng.sampling._arrays import (
+    BLOCK,
+    Floats,
+    Size,
+    apply,
+    as_list,
+    as_probabilities,
+    shape_of,
+    with_parameters,
+)
 from fastrng.sampling._driver import Source, as_numpy
 from fastrng.sampling._inversion import discrete, quantile_function
 
@@ -44,7 +53,7 @@ class RejectionSample:
 
 def _draw_from(law: Any, count: int, rng: np.random.Generator) -> NDArray[Any]:
     """From a scipy distribution, old or new, or from a function of the size and the generator."""
-    if hasattr(law, "rvs"):
+    if hasattr(with_parameters(law), "rvs"):
         drawn = law.rvs(size=count, random_state=rng)
         # scipy's multivariate laws drop the first axis of a sample of one.
         return np.reshape(drawn, (count, law.dim)) if hasattr(law, "dim") else drawn
@@ -55,7 +64,7 @@ class _Envelope:
     """`bound` over an interval, or `bound` times the density of a scipy distribution."""
 
     def __init__(self, density: Density, proposal: Any, bound: float) -> None:
-        self._density = getattr(density, "pdf", density)
+        self._density = getattr(with_parameters(density), "pdf", density)
         self._bound = positive("bound", bound)
         self._law = proposal if hasattr(proposal, "pdf") else None
         if self._law is not None:
