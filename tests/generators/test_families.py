@@ -6,6 +6,7 @@ from itertools import chain, count
 import numpy as np
 import pytest
 
+from fastrng import battery, stats
 from fastrng import generators as g
 from tests.generators import references as slow
 
@@ -218,6 +219,23 @@ def test_numpy_reads_a_table_to_its_end():
     assert 25 < table.remaining < 35
     with pytest.raises(ValueError, match="used up"):
         rng.normal(size=10)
+
+
+def test_a_table_is_a_finite_source():
+    digits = np.random.default_rng(1).integers(10, size=5000)
+    assert stats.poker(g.DigitTable(digits)) == stats.poker(digits)
+    ours, theirs = (battery(x, suite="classic") for x in (g.DigitTable(digits), digits))
+    assert ours.results == theirs.results
+    with pytest.raises(ValueError, match="bits"):
+        battery(g.DigitTable(digits), 10**6, suite="classic")
+
+
+def test_a_jump_that_would_take_days_is_refused_and_loses_nothing():
+    generator = g.Combined(g.RANDU(), g.Shuffled(g.MinStd()))
+    expected = copy.copy(generator).raw(5).tolist()
+    with pytest.raises(ValueError, match="one by one"):
+        generator.jump(10**18)
+    assert generator.raw(5).tolist() == expected
 
 
 def test_a_table_from_a_file(tmp_path):

@@ -20,6 +20,20 @@ def test_published_values(backend):
     assert MT19937(5489).raw(10_000)[[0, -1]].tolist() == [3499211612, 4123659995]
 
 
+@pytest.mark.parametrize("drawn", [0, 5])
+def test_a_leap_lands_where_stepping_does(monkeypatch, drawn):
+    monkeypatch.setattr("fastrng.generators._mt19937._SHORTEST_LEAP", 1)
+    for steps in (623, 624, 10**6):
+        ours = MT19937(7)
+        ours.raw(drawn)
+        assert np.array_equal(ours.jump(steps).raw(700), MT19937(7).raw(drawn + steps + 700)[-700:])
+
+
+def test_long_leaps_add_up():
+    once, twice = MT19937().jump(10**15 + 10**14), MT19937().jump(10**15).jump(10**14)
+    assert np.array_equal(once.raw(700), twice.raw(700))
+
+
 def test_r_seeding():
     assert MT19937.from_r_seed(215).raw(3).tolist() == [2714755476, 1497236825, 635870386]
     assert MT19937.from_r_seed(215).random(2).tolist() == [0.63207826483994722, 0.34860261366702616]

@@ -109,6 +109,11 @@ def test_scipy_draws_from_it():
     assert np.array_equal(drawn, np.random.Generator(RANDU(1)).gamma(2, size=50))
 
 
+def test_scipy_is_told_that_there_are_no_children():
+    with pytest.raises(TypeError, match="no independent children"):
+        stats.qmc.Sobol(2, rng=RANDU(1))
+
+
 def test_threads_lose_no_number():
     rng = np.random.default_rng(generators.get("pcg32"))
     with ThreadPoolExecutor(4) as pool:

@@ -78,6 +78,7 @@ def test_primitive_means_the_longest_period():
         (lambda: theory.find_cycle(g.LCG(1, 1, 2**64, width=8)), "hidden state"),
         (lambda: theory.find_cycle(g.DigitTable("123")), "no cycle"),
         (lambda: theory.find_cycle(g.MiddleSquare, 1315), "give a fastrng generator"),
+        (lambda: theory.find_cycle(lambda x: x[::-1], [0, 1]), "a number or a tuple"),
         (lambda: theory.fates(lambda x: x + 1, 10), "from 0 to 9"),
     ],
 )

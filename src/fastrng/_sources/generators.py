@@ -67,6 +67,11 @@ class OwnReader(_GeneratorReader):
     def __init__(self, generator: Generator, declared: Declared) -> None:
         super().__init__(generator, generator.range, declared)
         self.splits = generator._jumps_fast
+        self.size = generator.remaining
+        self.endless = self.size is None
+
+    def read(self, count: int) -> Words:
+        return super().read(count if self.size is None else min(count, self.size - self._position))
 
     def _draw(self, count: int) -> Words:
         return self._generator.raw(count)

@@ -17,6 +17,9 @@ Words = NDArray[np.unsignedinteger[Any]]
 # Numbers made by one call into C: few enough that Ctrl-C is heard at once.
 _CHUNK = 1 << 22
 _BELOW_ONE = 1 - 2.0**-53
+_MOST_AT_ONCE = 1 << 56
+# Outputs that may be skipped one by one: about an hour's work.
+_MOST_STEPS = 1 << 40
 
 
 class Generator(np.random.BitGenerator, ABC):
@@ -26,8 +29,10 @@ class Generator(np.random.BitGenerator, ABC):
     so `np.random.default_rng(generator)` draws any of numpy's laws from this same stream.
     """
 
-    # Whether `_jump` takes logarithmic time, so that workers can each start at their own place.
+    # Whether `_jump` is so quick that workers can each start at their own place.
     _jumps_fast = False
+    # Whether `_jump` has no shortcut at all.
+    _must_step = False
 
     def __init__(self, range: int) -> None:
         self._range = range
@@ -75,7 +80,7 @@ class Generator(np.random.BitGenerator, ABC):
 
         With `out`, they are written to its first `k` items, and that part is returned.
         """
-        k = whole("k", k)
+        k = whole("k", k, 0, _MOST_AT_ONCE)
         out = np.empty(k, self._dtype) if out is None else self._checked_output(out, k)
         direct = out.dtype == self._dtype and out.flags.c_contiguous and out.flags.aligned
         with self._lock:
@@ -101,6 +106,11 @@ class Generator(np.random.BitGenerator, ABC):
     def jump(self, k: int) -> Self:
         """Skips `k` outputs and returns this generator. Linear generators take O(log k) steps."""
         k = whole("k", k)
+        if self._must_step and k > _MOST_STEPS:
+            raise InputError(
+                f"this generator can only skip outputs one by one, and {k:,} would take too long; "
+                "for a separate stream, use another seed"
+            )
         with self._lock:
             if steps := k - len(self._take_unread(k)):
                 self._jump(steps)
@@ -135,6 +145,9 @@ class Generator(np.random.BitGenerator, ABC):
         if not out.flags.writeable:
             raise InputError("out is read-only; pass an array that can be written")
         return out if len(out) == k else out[:k]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} generator of integers below {self._range:,}>"
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
@@ -178,6 +191,11 @@ class Generator(np.random.BitGenerator, ABC):
     def seed_seq(self) -> Any:
         return None
 
+    @property
+    def _seed_seq(self) -> Self:
+        """scipy spawns from this, and so is told why it cannot."""
+        return self
+
     @property  # type: ignore[override]
     def state(self) -> dict[str, Any]:
         """A snapshot. Assign it back to return to that place in the stream."""
@@ -186,7 +204,7 @@ class Generator(np.random.BitGenerator, ABC):
     @state.setter
     def state(self, snapshot: dict[str, Any]) -> None:
         kind = snapshot.get("bit_generator") if isinstance(snapshot, dict) else None
-        if kind != type(self).__name__ or snapshot["state"].get("_range") != self._range:
+        if kind != type(self).__name__ or snapshot.get("state", {}).get("_range") != self._range:
             raise InputError(f"state must come from a {type(self).__name__} of the same range")
         with self._lock:
             self._take_back()

@@ -39,6 +39,8 @@ class Shuffled(Generator):
     (MacLaren and Marsaglia).
     """
 
+    _must_step = True
+
     def __init__(
         self, generator: Generator, size: int = 128, *, by: Generator | None = None
     ) -> None:
@@ -76,7 +78,7 @@ class Permuted(Generator):
         if not order or sorted(order) != list(range(len(order))):
             raise InputError("permutation must hold each number from 0 to its length − 1 once")
         self._order, self._used = np.array(order), 0
-        self._jumps_fast = generator._jumps_fast
+        self._jumps_fast, self._must_step = generator._jumps_fast, generator._must_step
 
     def _unmade(self) -> int | None:
         left = self._source.remaining
@@ -117,6 +119,7 @@ class Combined(Generator):
             )
         self._op = op
         self._jumps_fast = first._jumps_fast and second._jumps_fast
+        self._must_step = first._must_step or second._must_step
 
     def _unmade(self) -> int | None:
         first, second = self._first.remaining, self._second.remaining

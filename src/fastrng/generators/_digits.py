@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._checks import whole
-from fastrng._errors import InputError
+from fastrng._errors import InputError, InputTypeError
 from fastrng.generators._base import Generator, Words
 from fastrng.generators._seeding import numbers
 
@@ -51,6 +51,8 @@ class DigitTable(Generator):
     ) -> Self:
         """Reads a text file. `skip_columns=1` leaves out the number that starts each line."""
         skipped = whole("skip_columns", skip_columns)
+        if not isinstance(path, str | os.PathLike):
+            raise InputTypeError(f"path must be the name of a file, not {type(path).__name__}")
         try:
             lines = Path(path).read_text(encoding="utf-8-sig", errors="replace").splitlines()
         except OSError as error:

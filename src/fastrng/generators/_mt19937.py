@@ -1,6 +1,7 @@
 """The Mersenne Twister."""
 
 import random
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,28 @@ from fastrng._checks import whole
 from fastrng._native import lib
 from fastrng.generators._base import Generator, Words
 from fastrng.generators._lcg import LCG
+from fastrng.generators._polynomials import Polynomial, minimal_polynomial, power_of_x
 
-_WORDS = 624
+_WORDS, _DEGREE = 624, 19937
+# Fewer outputs are quicker to make than to jump over.
+_SHORTEST_LEAP = 1 << 28
+
+
+def _untempered(state: Words, count: int) -> Words:
+    """At least `count` words of the recurrence, those of `state` first."""
+    state, scratch = state.copy(), np.empty(_WORDS, np.uint32)
+    state[_WORDS] = _WORDS
+    turns = []
+    for _ in range(0, count, _WORDS):
+        turns.append(state[:_WORDS].copy())
+        lib.fr_mt19937_fill(state, scratch, _WORDS)
+    return np.concatenate(turns)
+
+
+@cache
+def _polynomial() -> Polynomial:
+    """The characteristic polynomial, times x for the 31 bits of a seeded state that go unused."""
+    return (0, *minimal_polynomial((MT19937().raw(2 * _DEGREE) & 1).tolist()))
 
 
 class MT19937(Generator):
@@ -38,6 +59,19 @@ class MT19937(Generator):
         # R discards 50 values, and the 51st goes to a slot that it then overwrites.
         generator._state[:_WORDS] = LCG(69069, 1, 2**32, seed % 2**32).jump(51).raw(_WORDS)
         return generator
+
+    def _jump(self, steps: int) -> None:
+        if steps < _SHORTEST_LEAP:
+            super()._jump(steps)
+            return
+        # Only the words are moved, by whole turns; the place within a turn stays as it is.
+        turns, rest = divmod(steps, _WORDS)
+        weights = power_of_x(turns * _WORDS, _polynomial(), 2)
+        sequence = _untempered(self._state, len(weights) + _WORDS)
+        self._state[:_WORDS] = 0
+        for ahead in np.flatnonzero(weights).tolist():
+            self._state[:_WORDS] ^= sequence[ahead : ahead + _WORDS]
+        super()._jump(rest)
 
     def _fill(self, out: Words) -> None:
         lib.fr_mt19937_fill(self._state, out, len(out))

@@ -48,7 +48,8 @@ class Lagged(Generator):
         self._terms = as_terms(coefficients.items(), m)
         rule = [getattr(lib, op), len(coefficients), len(history), c, m % 2**64]
         self._rule = np.array(rule, np.uint64)
-        self._jumps_fast = op != "FR_MULTIPLY" and len(history) <= _LONGEST_JUMPING_LAG
+        self._must_step = op == "FR_MULTIPLY"
+        self._jumps_fast = not self._must_step and len(history) <= _LONGEST_JUMPING_LAG
 
     def _fill(self, out: Words) -> None:
         self._advance(self._shift, out)
@@ -66,7 +67,7 @@ class Lagged(Generator):
 
     def _jump(self, steps: int) -> None:
         order = len(self._history)
-        if self._op == "FR_MULTIPLY" or steps < 20 * order**2:
+        if self._must_step or steps < 20 * order * min(order, 1 << 14):
             scratch = np.empty(min(steps, 1 << 16), np.uint64)
             for done in range(0, steps, 1 << 16):
                 self._advance(0, scratch[: steps - done])

@@ -2,7 +2,7 @@
 
 import bisect
 import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +38,8 @@ def find_cycle(
         limit = _GENERATOR_LIMIT if limit is None else whole("limit", limit, 1)
         cycle = _cycle_of_generator(generator, limit)
     elif callable(generator) and not isinstance(generator, type) and seed is not None:
+        if not isinstance(seed, Hashable):  # a function could change it in place
+            raise InputTypeError(f"a state must be a number or a tuple, not {type(seed).__name__}")
         limit = _FUNCTION_LIMIT if limit is None else whole("limit", limit, 1)
         cycle = _cycle_of_function(generator, seed, limit)
     else:
