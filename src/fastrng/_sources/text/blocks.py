@@ -18,6 +18,7 @@ BASE_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
 
 # What word processors put for a space and for a minus, and the marks of files that were joined.
 _LOOKALIKES = {"\xa0": " ", "\udca0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": ""}
+_LOOKALIKES |= {chr(0xFF10 + digit): str(digit) for digit in range(10)}  # full-width digits
 
 # What a block may end in.
 _ENDS = {"lines": b"\n", "numbers": b"\n \t;,", "digits": b"\n \t;,"}

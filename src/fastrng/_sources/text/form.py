@@ -26,7 +26,6 @@ _PANDAS_HEADER = "Line 1 was read as data; if it is the header that pandas write
 _HEX = re.compile(rb"[0-9a-fA-F]+")
 _FOREIGN = {
     "JSON": rb"""\s*(\{\s*["'}]|\[\s*([\[{"'\]]|[-+.\deE]+\s*,))""",
-    "numbers with thousands separators": rb'(.*\n)?("-?\d{1,3}([,. ]\d{3}){2,}"\s+){2}',
     "XML or HTML": rb"\s*<[?!a-zA-Z]",
     "UUIDs, some of whose bits are fixed": rb"\s*[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){4}",
 }
@@ -35,6 +34,7 @@ _OCTAL_WIDTHS = {3: 8, 6: 16, 11: 32, 22: 64}
 _BASE64 = re.compile(
     rb"(-----.*\s+)?([A-Za-z0-9+/_-]{16,}+=*\s*+)+[A-Za-z0-9+/_=-]*\s*(-----.*\s*)?"
 )
+_THOUSANDS = re.compile(rb"\b\d{1,3}([,. '])\d{3}\1\d{3}\b")
 _DIEHARDER = re.compile(
     rb"(?:[ \t\r]*(?:#.*)?\n)*+"
     rb"[ \t]*type: *(\w)\s+count: *(\d{1,20})\s+numbit: *(\d{1,9})[ \t\r]*\n"
@@ -154,16 +154,19 @@ def _refuse_foreign(head: bytes) -> None:
 
 def _unknown(name: str) -> InputError:
     return InputError(
-        f"the input is text, but it looks like {name}, which fastrng does not read; convert it "
-        f"to raw bytes or to one number a line, or, {AS_RAW}"
+        f"the input is text that looks like {name}; convert it to raw bytes or to one plain "
+        f"number a line, or, {AS_RAW}"
     )
 
 
 def _without_table(head: bytes, declared: Declared) -> Form:
     if declared.format in (None, "auto", "csv"):
         start = shown(head.lstrip().partition(b"\n")[0])
-        is_base64 = _BASE64.fullmatch(head)
-        raise _unknown("base64" if is_base64 else f"words, not numbers (it starts {start})")
+        if _BASE64.fullmatch(head):
+            raise _unknown("base64")
+        if 2 * len(_THOUSANDS.findall(head)) > head.count(b"\n"):
+            raise _unknown("numbers with thousands separators")
+        raise _unknown(f"words, not numbers (it starts {start})")
     # The parser then names the first line that does not fit the stated format.
     return _form_of([], declared, is_single=False)
 

@@ -24,9 +24,9 @@ class _Spelling:
 _SPELLINGS = (
     # R prints "[1] 0.5", which is a table with labels.
     _Spelling(
-        rb"(?!\s*\[\d+,?\] )\s*[\[(][\s\[(]*[-+.]?\d[-+.\dxa-fA-F]*[\s,\])]",
-        b"[]()",
-        b"    ",
+        rb"(?!\s*\[\d+,?\] )\s*\[[\s\[]*[-+.]?\d[-+.\dxa-fA-F]*[\s,\]]",
+        b"[]",
+        b"  ",
         "The numbers are a list in brackets.",
         is_list=True,
     ),

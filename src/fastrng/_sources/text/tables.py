@@ -8,8 +8,9 @@ from typing import Self
 
 DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 _NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
+_NUMBER_IN_SIGNS = re.compile(rb"\W{1,3}\d[\d.]*\W?")
 _HEX_LETTERS = re.compile(rb"[a-fA-F]+")
-_MISSING = re.compile(rb"(?i)[-+]?(na|nan|inf|infinity|null|none)|#(n/a|num!|value!|div/0!|ref!)")
+_MISSING = re.compile(rb"(?i)[-+]?(n/?a|nan|inf|infinity|null|none)|#(n/a|num!|value!|div/0!|ref!)")
 _DECIMAL_COMMA = re.compile(rb"0,\d+|\d,\d+[eE][-+]?\d+")
 _TYPICAL_ROWS = 60
 
@@ -83,6 +84,8 @@ class Table:
         start = next((n for n, row in rows.items() if shape.fits(row, lines[n])), None)
         if start is None:
             return None
+        while delimiter != b" " and _is_damaged_above(rows, start):
+            start -= 1
         body = [row for n, row in rows.items() if n >= start]
         if 2 * sum(map(_has_number, body)) < len(body) or (numeric != filled and len(rows) < 3):
             return None
@@ -126,11 +129,21 @@ class _Shape:
         if self.is_hex and all(re.fullmatch(rb"(0[xX])?[0-9a-fA-F]+", cell) for cell in cells):
             return True
         if not re.match(rb"[-+.]?\d", cell):
-            return False
+            return len(cells) == 1 and bool(_NUMBER_IN_SIGNS.fullmatch(cell))
         strays = re.findall(rb"[^0-9.,+eE-]", b"".join(cells).removeprefix(b"0b"))
         is_date = re.match(rb"\d+[-.]\d+[-.]\d+", cell)
         is_damaged = len(strays) <= 1 or any(map(_MISSING.fullmatch, cells))
         return not is_date and (is_damaged or share(_NUMBER, cells) > 0.7)
+
+
+def _is_damaged_above(rows: dict[int, Row], start: int) -> bool:
+    """Whether the row above `start` is data: it has a like label, or numbers under a header."""
+    header, above, row = (rows.get(start - back, []) for back in (2, 1, 0))
+    if not len(above) == len(row) > 1:
+        return False
+    shapes = {re.sub(rb"\d", b"0", each[0]) for each in (above, row)}
+    is_under_header = len(header) == len(row) and header[-1] and DECIMAL.fullmatch(above[-1])
+    return bool(is_under_header) or (len(shapes) == 1 and b"0" in shapes.pop())
 
 
 def _has_number(row: Row) -> bool:
