@@ -116,6 +116,14 @@ def test_floats_give_their_top_bits(dtype, width):
     assert numbers(values) == ([int(x * 2**width) for x in values.tolist()], 1 << width)
 
 
+@pytest.mark.parametrize(("bits", "divisor"), [(31, 2**31 - 1), (31, 2**31), (15, 32767)])
+def test_floats_from_a_narrow_generator_get_a_hint(bits, divisor):
+    values = rng().integers(0, divisor, 100) / divisor
+    for source in (values, file_of("\n".join(map(repr, values.tolist())))):
+        assert f"only {bits} bits" in notes(source)
+    assert "only" not in notes(values, width=bits) + notes(rng().random(100))
+
+
 @pytest.mark.parametrize("name", ["PCG64", "PCG64DXSM", "MT19937", "SFC64", "Philox"])
 @pytest.mark.parametrize("wrap", [lambda own: own, np.random.Generator, np.random.RandomState])
 def test_numpy_generators_have_their_own_width(name, wrap):

@@ -1,5 +1,6 @@
 """How integers and floats become numbers below a range."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -114,7 +115,7 @@ def choose_decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) ->
             f"the source must hold integers, floats or booleans, not {sample.dtype}"
         )
     if kind == "f":
-        return _for_floats(sample.dtype, declared)
+        return _for_floats(sample, declared)
     if declared.range is not None:
         start, stop = declared.range.start, declared.range.stop
         return _for_range(start, stop - start, "as stated", "widen the stated range")
@@ -130,7 +131,23 @@ def choose_decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) ->
     return _inferred(sample)
 
 
-def _for_floats(dtype: np.dtype[Any], declared: Declared) -> Decoding:
+def coarse_floats_hint(sample: NDArray[Any], width: int) -> str:
+    """A sentence for floats that are integers of fewer bits, scaled: rand() / RAND_MAX."""
+    values = np.unique(sample[:SIGN_SAMPLE]).astype(float)
+    if len(values) < 16 or not 0 <= values[0] <= values[-1] <= 1:
+        return ""
+    for bits, less in itertools.product(range(8, min(width, 32)), (0, 1)):
+        scaled = values * ((1 << bits) - less)
+        if np.abs(scaled - scaled.round()).max() < 2.0 ** (bits - 48):
+            return (
+                f" The first are all multiples of 1/{(1 << bits) - less:,}; if the generator "
+                f"has only {bits} bits, give that width."
+            )
+    return ""
+
+
+def _for_floats(sample: NDArray[Any], declared: Declared) -> Decoding:
+    dtype = sample.dtype
     precision = np.finfo(dtype).nmant + 1
     width = declared.width or min(32, precision)
     if declared.range is not None:
@@ -139,7 +156,7 @@ def _for_floats(dtype: np.dtype[Any], declared: Declared) -> Decoding:
         raise InputError(
             f"{dtype} holds only {min(precision, 53)} bits; lower the width of {width}"
         )
-    note = f"Each float in [0, 1) gave its top {width} bits."
+    note = f"Each float in [0, 1) gave its top {width} bits.{coarse_floats_hint(sample, width)}"
     cure = "scale floats to [0, 1), or pass whole numbers as integers"
     return Decoding(Layout.of_width(width), note, floats=True, cure=cure)
 

@@ -71,7 +71,11 @@ def choose_rounding(sample: Fractions, width: int | None) -> Decimals | TopBits:
     # Only the values from 0.1 up show the places of a format with significant digits.
     large = own_places[sample >= 10 ** (_PLACES - 1)]
     places = max(1, int(np.quantile(large if len(large) else own_places, 0.9, method="higher")))
-    held = "the digits of a double" if places >= _DOUBLE_PLACES else f"{places} decimals"
+    held = (
+        "the digits of a double"
+        if places >= _DOUBLE_PLACES
+        else f"{places} decimal" + "s" * (places > 1)
+    )
     grids = (24, 32) if width is None else (width,)
     grid = next((bits for bits in grids if _is_on_grid(sample, own_places, bits)), None)
     if grid is not None and 10**places > 1 << grid:

@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._sources.layout import Layout, Words, container
-from fastrng._sources.numbers import SAMPLE, SIGN_SAMPLE, Decoding, choose_decoding
+from fastrng._sources.numbers import (
+    SAMPLE,
+    SIGN_SAMPLE,
+    Decoding,
+    choose_decoding,
+    coarse_floats_hint,
+)
 from fastrng._sources.pieces import ByteStream, Pieces
 from fastrng._sources.raw import Storage, StreamReader
 from fastrng._sources.reader import Declared, Reader
@@ -148,7 +154,8 @@ def _floats_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
     reader = _TextReader(
         parser, form, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
     )
-    reader.notes.append(rounding.note)
+    hint = coarse_floats_hint(sample / 1e19, rounding.layout.width)
+    reader.notes.append(rounding.note + hint)
     return reader
 
 
