@@ -10,7 +10,7 @@ import simpy
 
 from fastrng import markov, queues
 
-OURS, THEIRS = 4_000_000, 10_000
+OURS, THEIRS = 10_000_000, 10_000
 ROUTING = [
     [0.0, 0.5, 0.5, 0.0, 0.0],
     [0.0, 0.0, 0.0, 0.7, 0.3],

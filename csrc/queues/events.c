@@ -28,7 +28,8 @@ FR_INLINE void release(network *net, int32_t id, shape_t shape) {
     net->first_free_job = id;
     if (shape == GENERAL && net->stages[who->stage].plan.population)
         schedule_arrival(net, who->stage);
-    who->stage = NONE;
+    if (shape != LONE)
+        who->stage = NONE;
 }
 
 static void record_arrival(network *net, job *who) {
@@ -52,9 +53,11 @@ FR_INLINE void begin_service(network *net, station *at, int32_t id, int32_t time
     job *who = &net->jobs[id];
     if (timer == NONE)
         timer = timers_take(&net->services, &net->memory);
-    who->timer = timer;
+    if (shape == GENERAL)
+        who->timer = timer;
     net->services.owners[timer] = id;
-    timers_move(&net->services, timer, net->now + who->remaining);
+    timers_move(&net->services, timer,
+                net->now + (shape == GENERAL ? who->remaining : who->service));
     if (shape == GENERAL)
         record_start(net, who);
     if (follows(at, FR_PREEMPTIVE, shape)) {
@@ -103,9 +106,12 @@ FR_INLINE void enter(network *net, int32_t id, int32_t index, shape_t shape) {
     job *who = &net->jobs[id];
     bool impatient = shape == GENERAL && of->patiences, record = shape == GENERAL && net->record;
     /* Even those turned away draw their times, so that entry i of a trace is customer i's. */
-    who->service = who->remaining = draw(net, of->services);
+    who->service = draw(net, of->services);
+    if (shape == GENERAL)
+        who->remaining = who->service;
     double patience = impatient ? draw(net, of->patiences) : INFINITY;
-    who->stage = index;
+    if (shape != LONE)
+        who->stage = index;
     who->wait = 0;
     if (record)
         record_arrival(net, who);
@@ -151,7 +157,9 @@ FR_INLINE void leave(network *net, stage *of, job *who, int32_t outcome, shape_t
     station *at = station_of(net, of, shape);
     fr_occupancy *occupancy = &at->occupancy;
     change_count(at, of, -1, net->now, shape);
-    occupancy->longest_busy = FR_MAX(occupancy->longest_busy, net->now - occupancy->busy_since);
+    /* A lone queue here has several servers or a capacity, and the branch is mostly easy. */
+    if (shape != LONE || !occupancy->inside)
+        occupancy->longest_busy = FR_MAX(occupancy->longest_busy, net->now - occupancy->busy_since);
     if (follows(at, FR_SHARING, shape))
         who->wait += at->delay;
     *(outcome == FR_SERVED ? &of->flow.served : &of->flow.abandoned) += 1;
@@ -206,10 +214,12 @@ FR_INLINE void on_service_end(network *net, shape_t shape) {
         enter(net, id, index, shape);
         return;
     }
-    fr_flow *flow = &stage_at(net, who->stage, shape)->flow;
-    flow->exited++;
-    flow->journey += net->now - who->born;
-    flow->journey_wait += who->earlier_waits + who->wait;
+    if (shape != LONE) {
+        fr_flow *flow = &net->stages[who->stage].flow;
+        flow->exited++;
+        flow->journey += net->now - who->born;
+        flow->journey_wait += who->earlier_waits + who->wait;
+    }
     release(net, id, shape);
 }
 
@@ -223,16 +233,22 @@ static void on_patience_end(network *net) {
 }
 
 FR_INLINE void on_arrival(network *net, shape_t shape) {
-    int32_t timer = timers_next(&net->arrivals), index = net->arrivals.owners[timer];
+    int32_t timer = timers_next(&net->arrivals);
+    int32_t index = shape == LONE ? 0 : net->arrivals.owners[timer];
     const stage *of = stage_at(net, index, shape);
-    if (shape == GENERAL && of->plan.population)
+    if (shape == LONE) /* its one timer is the root of the tree */
+        net->arrivals.dates[1] = bits_of(net->now + draw(net, of->gaps));
+    else if (shape == GENERAL && of->plan.population)
         timers_stop(&net->arrivals, timer);
     else
         timers_move(&net->arrivals, timer, net->now + draw(net, of->gaps));
     int32_t id = new_job(net);
-    net->jobs[id].born = net->now;
-    net->jobs[id].earlier_waits = 0;
-    net->jobs[id].customer = net->arrived++;
+    if (shape != LONE) {
+        net->jobs[id].born = net->now;
+        net->jobs[id].earlier_waits = 0;
+        net->jobs[id].customer = net->arrived;
+    }
+    net->arrived++;
     enter(net, id, index, shape);
 }
 
@@ -288,9 +304,9 @@ __attribute__((noinline)) static int64_t run(network *net, double until, int64_t
 
     if (!net->plain)
         return loop(net, until, arrivals, drain, GENERAL);
-    if (net->stage_count > 1 || net->station_count > 1 || net->stages->plan.end_turn)
-        return loop(net, until, arrivals, drain, PLAIN);
-    return loop(net, until, arrivals, drain, LONE);
+    if (is_lone(net))
+        return loop(net, until, arrivals, drain, LONE);
+    return loop(net, until, arrivals, drain, PLAIN);
 }
 
 int64_t fr_network_run(uintptr_t handle, double until, int64_t arrivals, bool drain) {

@@ -30,38 +30,3 @@ FR_KERNEL(fr_invert_exponential, (double *values, size_t count, double mean),
     for (size_t done = 0; done < count; done += CHUNK)
         invert_chunk(values + done, FR_MIN(count - done, CHUNK), mean);
 }
-
-/* The top 53 bits of PCG64's output, as a fraction. AVX2 cannot convert a 64-bit integer. */
-FR_INLINE double pcg64_fraction(uint64_t low, uint64_t high) {
-    uint64_t folded = high ^ low, turn = high >> 58;
-    uint64_t word = folded >> turn | folded << (-turn & 63);
-    double top = double_of(bits_of(1.0) | word >> 12) - 1;
-    return top + double_of(bits_of(0x1p-53) & -(word >> 11 & 1));
-}
-
-FR_KERNEL(fr_pcg64_uniforms, (uint64_t *numbers, double *out, size_t count),
-          (numbers, out, count)) {
-    const fr_u128 multiplier = (fr_u128)0x2360ED051FC65DA4 << 64 | 0x4385DF649FCCF645;
-    fr_u128 state, increment;
-    memcpy(&state, numbers, sizeof state);
-    memcpy(&increment, numbers + 2, sizeof increment);
-    /* The odd and the even states leap by two, side by side. */
-    fr_u128 odd = state * multiplier + increment, even = odd * multiplier + increment;
-    increment += increment * multiplier;
-    uint64_t lows[CHUNK], highs[CHUNK];
-    for (size_t done = 0; done < count; done += CHUNK) {
-        size_t length = FR_MIN(count - done, CHUNK);
-        for (size_t i = 0; i < length; i += 2) {
-            lows[i] = (uint64_t)odd;
-            highs[i] = (uint64_t)(odd >> 64);
-            odd = odd * (multiplier * multiplier) + increment;
-            lows[i + 1] = (uint64_t)even;
-            highs[i + 1] = (uint64_t)(even >> 64);
-            even = even * (multiplier * multiplier) + increment;
-        }
-        for (size_t i = 0; i < length; i++)
-            out[done + i] = pcg64_fraction(lows[i], highs[i]);
-        numbers[0] = lows[length - 1];
-        numbers[1] = highs[length - 1];
-    }
-}

@@ -150,6 +150,11 @@ void fr_network_collect(uintptr_t handle, double now, fr_flow *flows, fr_occupan
     for (size_t i = 0; i < net->stage_count; i++) {
         stage *of = &net->stages[i];
         of->at->arrived += of->flow.arrived;
+        if (is_lone(net)) {
+            of->flow.exited = of->flow.served;
+            of->flow.journey = of->flow.wait + of->flow.service;
+            of->flow.journey_wait = of->flow.wait;
+        }
         flows[i] = of->flow;
         of->flow = (fr_flow){0};
     }

@@ -72,8 +72,12 @@ typedef struct {
 } network;
 
 /* The loop is compiled once for each shape. A plain network's copy tests no options, and a plain
- * lone queue's does not look up where its customers are. */
+ * lone queue's does not track where its customers are or have been. */
 typedef enum { GENERAL, PLAIN, LONE } shape_t;
+
+FR_INLINE bool is_lone(const network *net) {
+    return net->plain && net->stage_count == 1 && !net->stages->plan.end_turn;
+}
 
 FR_INLINE stage *stage_at(network *net, int32_t index, shape_t shape) {
     return &net->stages[shape == LONE ? 0 : index];

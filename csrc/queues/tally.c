@@ -36,45 +36,52 @@ void fr_fifo_tally(const double *arrivals, size_t arrival_count, const double *d
                    const double *waits, const double *services, size_t departure_count,
                    double until, fr_flow *flow, fr_occupancy *occupancy, fr_state *states,
                    fr_wait_bin *bins, int64_t *used) {
-    const double *arrival = arrivals, *departure = departures;
-    const double *arrivals_end = arrivals + arrival_count;
-    const double *departures_end = departures + departure_count;
-    int64_t inside = occupancy->inside, found_empty = states[0].seen;
+    int64_t found_empty = states[0].seen;
+    const int64_t at_first = occupancy->inside;
     double now = occupancy->now;
-    while (arrival < arrivals_end && departure < departures_end) {
-        /* At a tie the departure goes first, but no one can leave an empty queue. */
-        uint64_t coming = bits_of(*arrival), going = bits_of(*departure) | -(uint64_t)(inside == 0);
-        int64_t comes = coming < going;
-        double date = double_of(FR_MIN(coming, going));
-        if (date > until)
-            break;
-        states[inside].recent += date - now;
-        states[inside].seen += comes;
-        now = date;
-        inside += 2 * comes - 1;
-        arrival += comes;
-        departure += 1 - comes;
+    size_t came = 0, went = 0;
+    /* Neither list can run out in fewer steps than this, so their ends are seldom tested. */
+    for (size_t steps; (steps = FR_MIN(arrival_count - came, departure_count - went));) {
+        for (; steps; steps--) {
+            /* At a tie the departure goes first, but no one can leave an empty queue. */
+            size_t present = (size_t)at_first + came - went;
+            uint64_t coming = bits_of(arrivals[came]);
+            uint64_t going = bits_of(departures[went]) | -(uint64_t)(present == 0);
+            uint64_t date = FR_MIN(coming, going);
+            if (date > bits_of(until))
+                goto reached;
+            size_t comes = coming < going;
+            states[present].recent += double_of(date) - now;
+            states[present].seen += (int64_t)comes;
+            now = double_of(date);
+            came += comes;
+            went += 1 - comes;
+        }
     }
-    int64_t came = arrival - arrivals, went = departure - departures;
+reached:;
+    int64_t inside = at_first + (int64_t)(came - went);
 
     fr_flow totals = *flow;
     double since = occupancy->busy_since, longest = occupancy->longest_busy;
-    for (int64_t i = 0; i < went; i++) {
-        tally_leaver(&totals, bins, waits[i], services[i]);
-        since = double_of(
-            pick(bits_of(waits[i]), bits_of(since), bits_of(departures[i] - services[i])));
-        longest = FR_MAX(longest, departures[i] - since);
+    if (went) {
+        double busy = departures[0] - services[0] - since;
+        for (size_t i = 0; i < went; i++) {
+            tally_leaver(&totals, bins, waits[i], services[i]);
+            busy = double_of(pick(bits_of(waits[i]), bits_of(busy), 0)) + services[i];
+            longest = FR_MAX(longest, busy);
+        }
+        since = departures[went - 1] - busy;
     }
-    if (inside && departure < departures_end && waits[went] == 0)
-        since = *departure - services[went];
-    totals.arrived += came;
-    totals.served += went;
+    if (inside && went < departure_count && waits[went] == 0)
+        since = departures[went] - services[went];
+    totals.arrived += (int64_t)came;
+    totals.served += (int64_t)went;
     *flow = totals;
     occupancy->now = now;
     occupancy->inside = inside;
     occupancy->busy_since = since;
     occupancy->longest_busy = longest;
     occupancy->busy_periods += states[0].seen - found_empty;
-    used[0] = came;
-    used[1] = went;
+    used[0] = (int64_t)came;
+    used[1] = (int64_t)went;
 }

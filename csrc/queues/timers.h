@@ -9,51 +9,55 @@
 #include <math.h>
 
 typedef struct {
-    uint64_t date, timer;
-} timer_node;
-
-typedef struct {
-    timer_node *nodes;
-    int32_t *owners; /* of a free timer: the next free one */
+    uint64_t *dates;   /* the earliest under each node, as bits */
+    uint32_t *winners; /* and whose it is */
+    int32_t *owners;   /* of a free timer: the next free one */
     int32_t size, first_free;
 } timers;
 
 FR_INLINE double timers_next_date(const timers *set) {
-    return double_of(set->nodes[1].date);
+    return double_of(set->dates[1]);
 }
 
 FR_INLINE int32_t timers_next(const timers *set) {
-    return (int32_t)set->nodes[1].timer;
+    return (int32_t)set->winners[1];
 }
 
 FR_INLINE double timers_date(const timers *set, int32_t timer) {
-    return double_of(set->nodes[(size_t)set->size + (size_t)timer].date);
+    return double_of(set->dates[(size_t)set->size + (size_t)timer]);
 }
 
 FR_INLINE void timers_move(timers *set, int32_t timer, double date) {
-    timer_node *nodes = set->nodes, winner = {bits_of(date), (uint64_t)timer};
+    uint64_t *restrict dates = set->dates, best = bits_of(date);
+    uint32_t *restrict winners = set->winners, winner = (uint32_t)timer;
     for (size_t node = (size_t)set->size + (size_t)timer; node > 1; node /= 2) {
-        nodes[node] = winner;
-        timer_node rival = nodes[node ^ 1];
-        winner.timer = pick(rival.date < winner.date, rival.timer, winner.timer);
-        winner.date = FR_MIN(rival.date, winner.date);
+        dates[node] = best;
+        winners[node] = winner;
+        uint64_t rival = dates[node ^ 1];
+        winner = (uint32_t)pick(rival < best, winners[node ^ 1], winner);
+        best = FR_MIN(rival, best);
     }
-    nodes[1] = winner;
+    dates[1] = best;
+    winners[1] = winner;
 }
 
 /* Doubles the number of timers. A zeroed set must grow once before use. */
 static inline void timers_grow(timers *set, arena *memory) {
     size_t old = (size_t)set->size, size = old ? 2 * old : 1;
-    timer_node *nodes = GROW(memory, set->nodes, 2 * old, 2 * size);
+    uint64_t *dates = GROW(memory, set->dates, 2 * old, 2 * size);
+    uint32_t *winners = GROW(memory, set->winners, 2 * old, 2 * size);
     GROW(memory, set->owners, old, size);
     for (size_t timer = 0; timer < size; timer++) {
-        nodes[size + timer] =
-            timer < old ? nodes[old + timer] : (timer_node){bits_of(INFINITY), timer};
+        dates[size + timer] = timer < old ? dates[old + timer] : bits_of(INFINITY);
+        winners[size + timer] = (uint32_t)timer;
         if (timer >= old)
             set->owners[timer] = (int32_t)timer + 1;
     }
-    for (size_t node = size - 1; node > 0; node--)
-        nodes[node] = nodes[2 * node + (nodes[2 * node + 1].date < nodes[2 * node].date)];
+    for (size_t node = size - 1; node > 0; node--) {
+        size_t child = 2 * node + (dates[2 * node + 1] < dates[2 * node]);
+        dates[node] = dates[child];
+        winners[node] = winners[child];
+    }
     set->size = (int32_t)size;
 }
 
@@ -80,7 +84,8 @@ FR_INLINE void timers_stop(timers *set, int32_t timer) {
 }
 
 static inline void timers_free(timers *set) {
-    free(set->nodes);
+    free(set->dates);
+    free(set->winners);
     free(set->owners);
 }
 

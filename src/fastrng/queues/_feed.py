@@ -10,7 +10,7 @@ from fastrng.queues._laws import Law
 from fastrng.queues._model import Extent, Stage
 
 _FIRST_BLOCK = 1 << 8
-_LARGEST_BLOCK = 1 << 14  # a few of these fit in the second-level cache
+_LARGEST_BLOCK = 1 << 15  # a few of these fit in the second-level cache
 _MOST_AT_ONE_DATE = 1 << 22
 
 

@@ -37,25 +37,26 @@ def suits_lindley(model: Model) -> bool:
     )
 
 
-def lindley_waits(gaps: Floats, services: Floats, backlog: float) -> Floats:
+def lindley_waits(gaps: Floats, services: Floats, backlog: float, scratch: Floats) -> Floats:
     """W[i] = max(0, W[i-1] + services[i-1] - gaps[i]), where `backlog` is W[-1] + services[-1].
 
     Unrolled, W is a walk less its running minimum. The walk restarts with each block, so its
     rounding error depends on the length of a block and not on that of the run.
     """
-    walk = np.empty_like(gaps)
-    walk[0] = backlog - gaps[0]
-    np.subtract(services[:-1], gaps[1:], out=walk[1:])
-    if walk.min() < -_STEEP * services[:64].max():
+    # The walk is kept upside down: the bits of positive doubles sort as integers do, and numpy
+    # takes a running maximum of integers faster. Neither scan is in place, which would cost a copy.
+    falls = np.empty_like(gaps)
+    falls[0] = gaps[0] - backlog
+    np.subtract(gaps[1:], services[:-1], out=falls[1:])
+    if falls.max() > _STEEP * services[:64].max():
         # A fall beyond all the work there is empties the queue as well, and costs fewer digits.
-        np.maximum(walk, -2 * (backlog + services.sum()) - sys.float_info.min, out=walk)
-    np.cumsum(walk, out=walk)
-    first = walk[0]
-    walk[0] = min(first, 0.0)
-    lowest = np.fmin.accumulate(walk)
-    walk[0] = first
-    walk -= lowest
-    return walk
+        np.minimum(falls, 2 * (backlog + services.sum()) + sys.float_info.min, out=falls)
+    np.cumsum(falls, out=scratch)
+    first, scratch[0] = scratch[0], scratch[0] if scratch[0] > 0 else 0.0
+    deepest = falls
+    np.maximum.accumulate(scratch.view(np.int64), out=deepest.view(np.int64))
+    scratch[0] = first
+    return np.subtract(deepest, scratch, out=deepest)
 
 
 class _Block(NamedTuple):
@@ -87,8 +88,8 @@ class LindleyEngine:
     def _draw_block(self) -> None:
         gaps = self._feeds.gaps.next_block(self._last_arrival)
         services = self._feeds.services.next_block(self._last_arrival)
-        waits = lindley_waits(gaps, services, self._backlog)
         arrivals, departures = gaps, np.empty_like(gaps)
+        waits = lindley_waits(gaps, services, self._backlog, scratch=departures)
         lib.fr_fifo_dates(arrivals, waits, services, departures, len(gaps), self._last_arrival)
         self._last_arrival, self._backlog = arrivals[-1], waits[-1] + services[-1]
         block = _Block(arrivals, departures, waits, services)
