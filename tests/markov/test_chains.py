@@ -186,3 +186,8 @@ def test_named_states_and_copies():
 def test_errors_name_the_cause(call, message):
     with pytest.raises((InputError, InputTypeError), match=message):
         call()
+
+
+def test_a_path_too_long_for_memory_is_refused_early():
+    with pytest.raises(InputError, match=r"1e\+18 jumps"):
+        ContinuousChain([[0, 1e9], [1e9, 0]]).sample_path(1e9, seed=1)

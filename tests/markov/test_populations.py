@@ -50,7 +50,7 @@ def test_work_stealing_approaches_its_limit(size):
 
 
 def test_a_population_that_dies_out_stays_so():
-    path = PopulationModel([(-1, lambda x: x[0])]).simulate(10, 1, 1000, seed=1)
+    path = PopulationModel([(-1, lambda x: x[0])]).simulate(10, 1, 1e30, seed=1)
     assert path.values[:, 0] == pytest.approx([*np.arange(10, -1, -1) / 10, 0])
 
 

@@ -19,6 +19,7 @@ from fastrng.sampling._driver import as_numpy
 
 _TERMS = 20  # of a Poisson law of mean at most 1; the rest is below 1e-19
 _LARGEST_BLOCK = 1 << 16
+_MANY = 1 << 20
 _FASTEST = 1e300
 
 
@@ -113,4 +114,9 @@ class ContinuousChain(BaseChain):
                 values = np.concatenate(states)
                 return Path(np.concatenate([*times, [duration]]), np.append(values, values[-1]))
             count, size = count + size, min(2 * size, _LARGEST_BLOCK)
-            check_room(count, 48, "jumps", "shorten the duration")
+            ahead = self._jumps_ahead(visited[-1], duration - dates[-1]) if count > _MANY else 0
+            check_room(count + ahead, 48, "jumps", "shorten the duration")
+
+    def _jumps_ahead(self, state: int, span: float) -> float:
+        """At the long-run rate of a recurrent state. A transient one may stop at any time."""
+        return span * float(self._laws[self._laws[:, state] > 0].sum(axis=0) @ self._leaving)

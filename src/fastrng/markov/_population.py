@@ -21,6 +21,8 @@ from fastrng.sampling._driver import as_numpy
 Transition = tuple[ArrayLike, Callable[[Floats], Any]]
 
 _BLOCK = 1 << 10
+_MANY_JUMPS = 1 << 17
+_FASTEST = 1e100
 # The solver gives up if so many evaluations take it less than this share further in time.
 _PATIENCE, _LEAST_PROGRESS = 10_000, 0.01
 _LARGEST = 10**6  # of a level or a jump, so that counts fit in 64 bits at any size
@@ -109,10 +111,10 @@ class PopulationModel:
         return rates
 
     def _refuse_bad_rates(self, rates: Floats, levels: Floats, slack: float) -> None:
-        if len(bad := np.flatnonzero(~(np.isfinite(rates) & (rates >= -slack)))):
+        if len(bad := np.flatnonzero(~((abs(rates) <= _FASTEST) & (rates >= -slack)))):
             raise InputError(
                 f"the rate of transition {self._transition(bad[0])} is {rates[bad[0]]:g} at the "
-                f"levels {levels}, but must be finite and not negative"
+                f"levels {levels}, but must be from 0 to {_FASTEST:g}"
             )
 
     def drift(self, levels: ArrayLike) -> Floats:
@@ -142,16 +144,19 @@ class PopulationModel:
         lowered = [np.flatnonzero(jump < 0).tolist() for jump in self._jumps]
         for stay, chance in _draws(rng):
             rates = self._rates(counts / size)
-            totals = np.maximum(rates, 0).cumsum()
-            total = float(totals[-1])
-            if not (total < math.inf and rates[rates.argmin()] >= 0):
+            if not (rates[rates.argmin()] >= 0 and rates[rates.argmax()] <= _FASTEST):
                 self._refuse_bad_rates(rates, counts / size, _ROUNDING)
+                rates = np.maximum(rates, 0)
+            totals = np.add.accumulate(rates)
+            total = totals.item(-1)
             now += stay / (size * total) if total else math.inf
             if now >= duration:
                 break
             if not len(rows) % _BLOCK:
                 cure = "lower the size or the duration, or check that the levels stay bounded"
-                ahead = size * total * min(duration - now, duration / 100)
+                # Early on, the pace may yet slacken, as when a population dies out.
+                settled = len(rows) > max(20 * size, _MANY_JUMPS)
+                ahead = size * min(total * (duration - now), math.inf if settled else 1)
                 check_room(len(rows) + ahead, 16 * (len(counts) + 2), "jumps", cure)
             row = int(totals.searchsorted(chance * total, side="right"))
             counts += self._jumps[row]
@@ -178,7 +183,7 @@ class PopulationModel:
             stuck = False
             if not evaluations % (_PATIENCE + 10 * len(levels)):
                 stuck, reached = fraction - reached < _LEAST_PROGRESS * fraction, fraction
-            if stuck or not levels.max() < 1e100:
+            if stuck or not levels.max() < _LARGEST**2:
                 raise _unsolved(fraction * duration)
             # The solver's trial points stray a little beyond where the rates make sense.
             return duration * self._drift(np.maximum(levels, 0), math.inf)

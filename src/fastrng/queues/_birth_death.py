@@ -1,6 +1,7 @@
 """Birth–death processes, and the Markovian queues that are such processes."""
 
 import math
+import numbers
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -187,6 +188,8 @@ def birth_death(
         )
     last = min(last, listed_up, listed_down)
     most = _MOST_CALLS if callable(births) or callable(deaths) else MOST_STATES
+    if all(isinstance(rate, numbers.Real) for rate in (births, deaths)) and last == math.inf:
+        most = 0 if births >= deaths else most  # constant rates will not get better further on
     law = stationary_law(up, down, last, most)
     entries = np.append(up(int(last)), 0.0) if len(law) > last else up(len(law))
     figures = _figures(law, entries, count)

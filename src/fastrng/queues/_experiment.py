@@ -57,7 +57,7 @@ def _check_traces(model: Model, arrived: Table) -> None:
         for law in (stage.service, stage.patience):
             if law and count > law.length:
                 raise InputError(
-                    f"the trace of {law.name} holds {law.length} times, but more customers than "
+                    f"the trace of {law.name} has length {law.length}, but more customers than "
                     "that arrive; lengthen it, or end the run sooner with customers="
                 )
 

@@ -14,7 +14,7 @@ from fastrng.queues._network_solution import (
     Journeys,
     NetworkSolution,
 )
-from fastrng.queues._outlook import VARYING_NOTE
+from fastrng.queues._outlook import VARYING_NOTE, relaxation_time
 from fastrng.queues._report import figure, figures_table, label, table
 from fastrng.queues._solution import overloaded
 from fastrng.queues._summary import Outlook, Summary, cautions, summarise
@@ -113,17 +113,20 @@ def summarise_network(
     trouble = _instability(layout, totals, loads, theory is not None)
     meaningful = not trouble or len(totals.measurements) > 1
 
-    stations = tuple(
-        summarise(
-            totals,
-            model,
-            number,
-            Outlook(load, not trouble, (), theory.stations[number] if theory else None),
-            confidence,
-            layout.steps_at(number),
+    outlooks = [
+        Outlook(
+            load,
+            steady=not trouble,
+            theory=theory.stations[number] if theory else None,
+            relaxation=relaxation_time(model, number, load, first),
         )
         for number, load in enumerate(loads)
+    ]
+    stations = tuple(
+        summarise(totals, model, number, outlook, confidence, layout.steps_at(number))
+        for number, outlook in enumerate(outlooks)
     )
+    slowest = max(outlooks, key=lambda outlook: outlook.relaxation)
 
     def journeys(stages: Sequence[int]) -> JourneySummary:
         ratios = _journey_ratios(layout, totals, stages)
@@ -144,5 +147,5 @@ def summarise_network(
         stations=stations,
         classes={name: journeys(route) for name, route in layout.routes.items()},
         theory=theory,
-        notes=(*notes, *cautions(totals, stages, not trouble, ended)),
+        notes=(*notes, *cautions(totals, stages, slowest, ended)),
     )

@@ -16,6 +16,22 @@ from fastrng.queues._tallies import Measurement
 VARYING_NOTE = "The arrival rate varies with time, so there is no steady state."
 
 
+def relaxation_time(model: Model, station: int, load: float, measurement: Measurement) -> float:
+    """Roughly how long a station takes to forget its state: that of M/M/1, scaled by variability.
+
+    It is 0, for unknown, where customers can be lost or are limited in number.
+    """
+    at, numbers = model.stations[station], model.stages_at(station)
+    stages = [model.stages[number] for number in numbers]
+    limited = at.capacity < math.inf or any(s.patience or s.population for s in stages)
+    if limited or at.balking or not model.sources or not 0 < load < 1:
+        return 0.0
+    laws = [*model.sources, *(stage.service for stage in stages)]
+    variability = float(np.mean([1.0 if math.isnan(law.scv) else law.scv for law in laws]))
+    service = float(measurement.service_means[numbers].mean())
+    return variability * service / at.servers / (1 - math.sqrt(load)) ** 2
+
+
 def outlook(model: Model, measurement: Measurement) -> Outlook:
     station, stages = model.stations[0], model.stages
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -35,9 +51,8 @@ def outlook(model: Model, measurement: Measurement) -> Outlook:
         )
         return Outlook(load, False, (note,))
     theory = _theory(model)
-    if theory and not theory.exact:
-        return Outlook(load, True, (f"The theory is not exact: {theory.method}.",), theory)
-    return Outlook(load, True, (), theory)
+    notes = (f"The theory is not exact: {theory.method}.",) if theory and not theory.exact else ()
+    return Outlook(load, True, notes, theory, relaxation_time(model, 0, load, measurement))
 
 
 def _process(law: Law) -> Process:

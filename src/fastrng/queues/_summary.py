@@ -1,7 +1,7 @@
 """The figures of one station over a run."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -128,28 +128,43 @@ class Outlook:
     steady: bool
     notes: tuple[str, ...] = ()
     theory: Solution | None = None
+    relaxation: float = 0.0
 
 
 def _normalised(totals: Floats) -> Floats:
     return frozen(totals / totals.sum() if totals.any() else np.empty(0))
 
 
-def cautions(totals: Totals, stages: Sequence[int], steady: bool, left: float) -> list[str]:
-    if not left:
-        return ["No customer left while the run was measured, so there is no W or Wq."]
-    notes = []
-    if steady and totals.growing(stages):
-        notes.append(
+def _doubts(totals: Totals, stages: Sequence[int], relaxation: float) -> Iterator[str]:
+    """Why the intervals may miss the steady state. The bounds come from measured coverage."""
+    runs, measured = len(totals.measurements), float(totals.time.sum())
+    warmup = float(totals.measurements[0].ends[0])
+    if relaxation == math.inf:
+        yield (
+            "A law has infinite variance, so averages settle slowly or never, and the intervals "
+            "cannot be trusted. Such a service makes Wq infinite at a single FIFO server."
+        )
+    elif totals.growing(stages):
+        yield (
             "The queue was still growing at the end: the run is too short, or there is no "
             "steady state."
         )
-    elif steady and totals.too_short(stages):
-        notes.append(
-            "The run is short for this queue, so its intervals may be too narrow: lengthen it, "
-            "or use replications."
+    elif measured < 40 * relaxation or totals.too_short(stages):
+        yield "The run is short for this queue, so its intervals may be too narrow: lengthen it."
+    # Replications narrow the interval, but leave the bias of the start as it is.
+    elif runs > 1 and warmup < 2 * relaxation and measured < relaxation * runs**2:
+        yield (
+            "Each replication is too short to forget how it started. For the steady state, give "
+            f"a warmup of {2 * relaxation:.2g} or more."
         )
+
+
+def cautions(totals: Totals, stages: Sequence[int], outlook: Outlook, left: float) -> list[str]:
+    if not left:
+        return ["No customer departed while the run was measured, so there is no W or Wq."]
     last = max(m.ends[-1] for m in totals.measurements)
     sojourn = (totals.flow("wait", stages) + totals.flow("service", stages)).sum() / left
+    notes = [*_doubts(totals, stages, max(outlook.relaxation, sojourn))] if outlook.steady else []
     if 0 < sojourn < 1e4 * math.ulp(last):
         notes.append(
             f"Dates near {last:.3g} are rounded to {math.ulp(last):.1g}, which is coarse beside a "
@@ -212,6 +227,6 @@ def summarise(
         confidence=confidence,
         classes=classes,
         theory=outlook.theory,
-        notes=(*outlook.notes, *cautions(totals, stages, outlook.steady, left)),
+        notes=(*outlook.notes, *cautions(totals, stages, outlook, left)),
         _waits=waits,
     )
