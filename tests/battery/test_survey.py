@@ -76,6 +76,11 @@ def test_as_text(sound):
     assert repr(sound).startswith("<Survey: pass")
 
 
+@pytest.mark.parametrize(("byte", "lean"), [(b"\0", "run low"), (b"\x0f", "run high")])
+def test_the_text_says_which_way_pvalues_lean(byte, lean):
+    assert f"{lean}\n" in str(survey(lambda seed: byte * 100, range(20), 800, suite="monobit"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "error", "complaint"),
     [

@@ -215,6 +215,7 @@ def test_ctrl_c_keeps_what_is_done(run, monkeypatch):
     ran = run("test -g pcg32 --until-failure --csv")
     [row] = csv.DictReader(io.StringIO(ran.out))
     assert (ran.code, row["bits"], row["error"]) == (130, "160000", "interrupted")
+    assert ran.err == ""
 
 
 def test_a_checkpoint_is_kept_and_resumed(run, folder):

@@ -27,6 +27,14 @@ def test_a_die_keeps_its_faces(ax):
     assert edges.tolist() == [0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5]
 
 
+def test_a_die_in_a_file_keeps_its_faces_and_shows_its_band(ax, tmp_path):
+    np.savetxt(tmp_path / "dice.txt", rng(1).integers(1, 7, 30_000), fmt="%d")
+    observed, _, edges = stairs(plot.histogram(tmp_path / "dice.txt", ax=ax))
+    assert (edges[0], edges[-1]) == (0.5, 6.5)
+    assert 4000 < ax.get_ylim()[0] < observed.min()
+    assert "cut short" in ax.get_ylabel()
+
+
 def test_bins_that_do_not_divide_the_range_expect_their_own_share(ax):
     observed, expected, _ = stairs(plot.histogram(bytes(range(256)) * 4, bins=10, ax=ax))
     assert observed == pytest.approx(expected)

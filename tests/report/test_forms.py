@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fastrng import Report, Result, monobit, survey
+from fastrng import Report, Result, battery, monobit, survey
 from fastrng._report.entry import Entry
 from fastrng._report.listing import Listing
 from fastrng._report.pages import as_page
@@ -127,7 +127,20 @@ def test_a_page_is_whole_and_needs_no_other_file():
     assert links == [f"#{value}" for name, value in parsed.attributes if name == "id"]
 
 
+def test_a_page_folds_the_later_findings_and_loses_none():
+    page = report_of(*[-20] * 7).to_html()
+    assert page.index("text 3 is odd") < page.index("3 more findings") < page.index("text 6 is odd")
+
+
+def test_the_table_of_a_suite_keeps_its_lines_on_a_page():
+    report = battery(bytes(range(256)) * 40, suite="ent")
+    [table] = [text for text in Parsed(report.to_html()).text if text.startswith("Bytes")]
+    assert table.count("\n") > 3
+    assert table in str(report)
+
+
 def test_tables_for_a_notebook():
+    assert ("open", "") in Parsed(report_of(*[-1] * 30)._repr_html_()).attributes
     assert {"monobit", "0.527"} <= {*Parsed(monobit([0b1011010101], 10)._repr_html_()).text}
     seeds = survey("pcg32", range(4), 1000, suite="monobit")
     parsed = Parsed(seeds._repr_html_())

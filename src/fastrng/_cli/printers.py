@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from fastrng._cli.output import columns, show_error, show_json, show_verdict
-from fastrng._report.entry import Entry
+from fastrng._report.entry import INTERRUPTED, Entry
 from fastrng._report.listing import Listing
 from fastrng._report.spreadsheet import as_csv, as_nist_csv
 from fastrng._report.terminal import COLUMNS, as_text, flagged_tests
@@ -24,7 +24,7 @@ class Printer:
     def entry(self, entry: Entry) -> None:
         """An input is done."""
         self._show(entry)
-        if entry.error:
+        if entry.error and entry.error != INTERRUPTED:
             unnamed = self._many and entry.name not in entry.error
             show_error(f"{entry.name}: {entry.error}" if unnamed else entry.error)
 

@@ -1,5 +1,6 @@
 """Runs the battery on each input in turn. One bad input does not lose the others' results."""
 
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,13 +15,12 @@ from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
 from fastrng._cli.progress import progress_bar
 from fastrng._errors import FastrngError, InputError, NotEnoughDataError
-from fastrng._report.entry import Entry
+from fastrng._report.entry import INTERRUPTED, Entry
 from fastrng._report.pictures import pictures_of
 from fastrng._results import Report
 from fastrng._sources.segment import Segment
 
 _CONNECT_SECONDS = 10
-_INTERRUPTED = "interrupted"
 # Each input's pictures take a second to draw, and its sample some megabytes to hold.
 _MOST_ILLUSTRATED = 12
 
@@ -42,7 +42,7 @@ class Session:
                 entries.append(self._test(input, input.name + place))
                 _ration_pictures(entries)
                 self.printer.entry(entries[-1])
-                if entries[-1].error == _INTERRUPTED:
+                if entries[-1].error == INTERRUPTED:
                     raise KeyboardInterrupt
         finally:
             if entries:
@@ -61,7 +61,7 @@ class Session:
         except KeyboardInterrupt:  # also the usual end of a doubling that has no limit
             if report is None:
                 raise
-            error = _INTERRUPTED
+            error = INTERRUPTED
         except BrokenPipeError:
             raise
         except Exception as fault:
@@ -112,4 +112,6 @@ def cluster(address: str | None) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
+        if not client.nthreads():
+            print("fastrng: the cluster has no workers yet; waiting for one", file=sys.stderr)
         yield client

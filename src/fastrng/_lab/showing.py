@@ -28,7 +28,8 @@ def _block_html(block: Block) -> str:
     if isinstance(block, Table):
         return markup.table(block.header, block.rows, block.sides)
     if isinstance(block, Panels):
-        return markup.gallery([replace(p.picture, caption=p.title) for p in block.panels])
+        pictures = [replace(panel.picture, caption=panel.title) for panel in block.panels]
+        return markup.gallery(pictures, titled=True)
     if isinstance(block, Findings):
         return markup.bullet_list(block.sentences)
     return markup.tag("p", block)

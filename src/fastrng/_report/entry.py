@@ -10,6 +10,9 @@ from fastrng._results import SCHEMA, Report
 if TYPE_CHECKING:
     from fastrng._report.pictures import Picture
 
+# The error of a doubling that Ctrl-C ended.
+INTERRUPTED = "interrupted"
+
 
 @dataclass(frozen=True)
 class Entry:

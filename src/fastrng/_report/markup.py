@@ -2,7 +2,8 @@
 
 import base64
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from fastrng._report.wording import printable
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from fastrng._report.pictures import Picture
 
 _COLOURS = {"pass": "#1a7f37", "suspect": "#9a6700", "fail": "#cf222e", "error": "#8250df"}
+
+_RULE_STYLE = "margin:.3em 1.5em;font-weight:600"
 
 # The page may load nothing and run nothing, whatever is in it.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -29,6 +32,8 @@ pre { font-size: .8rem; overflow-x: auto; }
 .pictures.pairs { max-width: 50rem; }
 figure { margin: 0; text-align: center; } img { width: 100%; }
 figcaption, footer { color: #59636e; font-size: .85rem; } footer { margin-top: 3rem; }
+figcaption:first-child { color: inherit; font-size: 1rem; font-weight: 600; padding-left: 15%; }
+@media print { figure, tr { break-inside: avoid; } strong { print-color-adjust: exact; } }
 """
 
 
@@ -58,8 +63,13 @@ def lines(text: str) -> Markup:
 
 
 def bullet_list(sentences: Iterable[str]) -> Markup:
-    # A newline sets a rule on a line of its own.
-    return tag("ul", *(tag("li", *(tag("div", line) for line in s.split("\n"))) for s in sentences))
+    return tag("ul", *(tag("li", *_with_rule(sentence)) for sentence in sentences))
+
+
+def _with_rule(sentence: str) -> Iterator[Markup]:
+    """A line that follows a colon is a rule, and stands out."""
+    for before, line in pairwise(["", *sentence.split("\n")]):
+        yield tag("div", line, **({"style": _RULE_STYLE} if before.endswith(":") else {}))
 
 
 def badge(verdict: str) -> Markup:
@@ -78,7 +88,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> M
     return tag("div", tag("table", tag("thead", row("th", header)), body), style="overflow-x:auto")
 
 
-def gallery(pictures: Sequence["Picture"]) -> Markup:
+def gallery(pictures: Sequence["Picture"], *, titled: bool = False) -> Markup:
+    """If `titled`, each caption is a heading above its picture."""
     from fastrng._report.pictures import as_png
     from fastrng.plot._canvas import NEEDS_MATPLOTLIB, has_matplotlib
 
@@ -88,7 +99,8 @@ def gallery(pictures: Sequence["Picture"]) -> Markup:
     def figure(picture: "Picture") -> Markup:
         address = Markup(f"data:image/png;base64,{base64.b64encode(as_png(picture)).decode()}")
         image = _opening("img", src=address, alt=picture.caption)
-        return tag("figure", image, tag("figcaption", picture.caption))
+        caption = tag("figcaption", picture.caption)
+        return tag("figure", *((caption, image) if titled else (image, caption)))
 
     kind = "pictures pairs" if len(pictures) % 2 == 0 else "pictures"
     return tag("div", *map(figure, pictures), class_=kind)

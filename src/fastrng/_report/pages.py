@@ -4,9 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from fastrng._report.entry import Entry
 from fastrng._report.listing import tally
-from fastrng._report.markup import Markup, badge, bullet_list, gallery, page, table, tag
+from fastrng._report.markup import Markup, badge, bullet_list, gallery, lines, page, table, tag
 from fastrng._report.tables import suite_tables
-from fastrng._report.terminal import explanations, flagged, flagged_tests, marks, outcome
+from fastrng._report.terminal import (
+    FINDINGS_SHOWN,
+    explanations,
+    flagged,
+    flagged_tests,
+    marks,
+    outcome,
+)
 from fastrng._report.wording import counted, pvalue_text
 from fastrng._results import Report, Result
 
@@ -20,16 +27,16 @@ def result_html(result: Result) -> str:
 
 
 def report_html(report: Report) -> str:
-    return str(tag("div", *_verdict(report), *_all_results(report), *_reading(report)))
+    return str(tag("div", *_verdict(report), *_all_results(report, alone=True), *_reading(report)))
 
 
 def as_page(entries: Sequence[Entry]) -> str:
     if len(entries) == 1:
         title = f"Randomness report: {entries[0].name}".removesuffix(": ")
-        return page(title, _entry(entries[0], "h2"))
+        return page(title, _entry(entries[0], alone=True))
     rows = [_summary_row(entry, f"#input-{number}") for number, entry in enumerate(entries, 1)]
     sections = (
-        tag("section", tag("h2", entry.name), *_entry(entry, "h3"), id=f"input-{number}")
+        tag("section", tag("h2", entry.name), *_entry(entry, alone=False), id=f"input-{number}")
         for number, entry in enumerate(entries, 1)
     )
     summary = table(("verdict", "input", "bits", "p", "flagged by"), rows, "<<>><")
@@ -41,10 +48,11 @@ def _summary_row(entry: Entry, link: str) -> list[str]:
     if report := entry.report:
         pvalue = pvalue_text(report.log10_pvalue)
         return [*start, f"{report.bits:,}", pvalue, flagged_tests(report, 60)]
-    return [*start, "", "", ""]
+    return [*start, "", "", entry.error or ""]
 
 
-def _entry(entry: Entry, heading: str) -> Iterator[Markup]:
+def _entry(entry: Entry, *, alone: bool) -> Iterator[Markup]:
+    heading = "h2" if alone else "h3"
     if entry.error:
         yield tag("p", badge("error"), f" {entry.error}")
     if (report := entry.report) is None:
@@ -55,13 +63,16 @@ def _entry(entry: Entry, heading: str) -> Iterator[Markup]:
         yield tag(heading, "Pictures of the start of the data")
         yield gallery(entry.pictures)
     yield tag(heading, "Results")
-    yield from _all_results(report)
+    yield from _all_results(report, alone=alone)
 
 
 def _verdict(report: Report) -> Iterator[Markup]:
     yield tag("p", badge(report.verdict), f" {outcome(report)}")
     if sentences := explanations(report):
-        yield bullet_list(sentences)
+        shown = FINDINGS_SHOWN + (len(sentences) == FINDINGS_SHOWN + 1)
+        yield bullet_list(sentences[:shown])
+        if rest := sentences[shown:]:
+            yield _folded(f"{len(rest)} more findings", bullet_list(rest))
 
 
 def _reading(report: Report) -> Iterator[Markup]:
@@ -69,23 +80,27 @@ def _reading(report: Report) -> Iterator[Markup]:
         yield tag("p", " ".join(report.notes))
 
 
-def _all_results(report: Report) -> Iterator[Markup]:
+def _all_results(report: Report, *, alone: bool) -> Iterator[Markup]:
+    """A report that stands `alone` always shows some table."""
     marked = marks(report)
-    yield from (tag("pre", text) for text in suite_tables(report, marked))
+    own_tables = suite_tables(report, marked)
+    yield from (tag("pre", lines(text)) for text in own_tables)
     everything = _results(report.results, marked)
     if len(report.results) <= _ROWS_SHOWN:
         yield everything
     else:
         if worst := flagged(report)[:_ROWS_SHOWN]:
             yield _results(worst, marked)
-        yield _folded(f"All {len(report.results):,} results", everything)
+        yield _folded(
+            f"All {len(report.results):,} results", everything, alone and not (worst or own_tables)
+        )
     if report.skipped:
         rows = [(skipped.name, skipped.reason) for skipped in report.skipped]
         yield _folded(f"{counted(len(rows), 'test')} skipped", table(("test", "why"), rows, "<<"))
 
 
-def _folded(summary: str, content: Markup) -> Markup:
-    return tag("details", tag("summary", summary), content)
+def _folded(summary: str, content: Markup, is_open: bool = False) -> Markup:
+    return tag("details", tag("summary", summary), content, **({"open": ""} if is_open else {}))
 
 
 def _results(results: Sequence[Result], marked: dict[Result, str]) -> Markup:

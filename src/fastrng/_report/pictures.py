@@ -43,7 +43,7 @@ def pictures_of(first: Segment) -> list[Picture]:
             partial(plot.histogram, first),
         ),
         Picture(
-            "Each value against the next: sound data has no lines or gaps.",
+            "Each value against the next: sound data spreads evenly.",
             partial(plot.lag, first),
         ),
         Picture(

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fastrng._report.markup import badge, bullet_list, table, tag
 from fastrng._report.terminal import COLUMNS, aligned, bullets, wrapped
 from fastrng._report.wording import counted, pvalue_text
@@ -9,11 +11,12 @@ from fastrng._report.wording import counted, pvalue_text
 if TYPE_CHECKING:
     from fastrng._battery.survey import Survey
 
-_HEADER, _ALIGN = ("test", "passing at 1%", "uniformity"), "<>>"
+_HEADER, _ALIGN = ("test", "passing at 1%", "uniformity", ""), "<>><"
 _CAVEAT = (
-    "Uniformity is no part of the verdict: it is also small for a test that is conservative or "
-    "discrete."
+    "Uniformity is no part of the verdict. P-values that run low are a warning, but those of a "
+    "conservative test run high on any source."
 )
+_UNEVEN_BELOW = 0.01
 
 
 def survey_text(survey: "Survey") -> str:
@@ -37,6 +40,11 @@ def _outcome(survey: "Survey") -> str:
     return f"{size} (p = {pvalue_text(survey.log10_pvalue)})"
 
 
-def _rows(survey: "Survey") -> list[tuple[str, str, str]]:
+def _rows(survey: "Survey") -> list[tuple[str, ...]]:
     passing, uniformity = survey.passing, survey.uniformity
-    return [(test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}") for test in passing]
+    rows: list[tuple[str, ...]] = []
+    for test, pvalues in survey.pvalues.items():
+        lean = "run low" if np.nanmean(pvalues) < 0.5 else "run high"
+        remark = lean if uniformity[test] < _UNEVEN_BELOW else ""
+        rows.append((test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}", remark))
+    return rows

@@ -9,7 +9,7 @@ from fastrng._report.wording import counted, printable, pvalue_text
 from fastrng._results import SUSPECT_BELOW, Report, Result
 
 COLUMNS = 96
-_FINDINGS_SHOWN = 4
+FINDINGS_SHOWN = 4
 _RESULTS_SHOWN = 8
 _SKIPPED_SHOWN = 3
 
@@ -59,7 +59,7 @@ def as_text(report: Report, *, everything: bool = False, columns: int = COLUMNS)
     listed = _some(_table(results, report), _RESULTS_SHOWN, "results", everything)
     sections = [
         [f"{report.verdict.upper()}: {outcome(report)}"],
-        _some(findings, _FINDINGS_SHOWN, "findings", everything),
+        _some(findings, FINDINGS_SHOWN, "findings", everything),
         *([table] for table in suite_tables(report, marks(report))),
         listed,
         [

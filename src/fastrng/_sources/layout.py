@@ -1,6 +1,6 @@
 """How a source's numbers make bits, and the ways to see them as words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -55,6 +55,8 @@ class Layout:
     is_bytes: bool = False
     # Whether bytes make words with the first as the most significant.
     big_endian: bool = False
+    # The source's value for the number 0, so that a picture shows a die with its own faces.
+    lowest: int = field(default=0, compare=False)
 
     @classmethod
     def of_width(cls, width: int) -> Self:

@@ -169,7 +169,7 @@ def _for_width(width: int, *, signed: bool, how: str = "") -> Decoding:
 
 
 def _for_range(low: int, count: int, how: str, cure: str) -> Decoding:
-    layout = Layout(count)
+    layout = Layout(count, lowest=low)
     note = f"Read as integers from {low:,} to {low + count - 1:,}, {how}"
     note += ", and turned into unbiased bits." if layout.is_converted else "."
     return Decoding(layout, note, low, cure=cure)

@@ -81,7 +81,7 @@ def _scatter(ax: Any, sample: Sample, points: Floats, lag: int) -> None:
     if sample.discrete:  # spread over its cell, a value shows how often it came
         points = points + np.random.default_rng(0).uniform(-0.35, 0.35, points.shape)
         shift = 0.5
-    size = float(np.clip(110 / math.sqrt(len(np.unique(points, axis=0))), 1.6, 7))
+    size = float(np.clip(110 / math.sqrt(len(np.unique(points, axis=0))), 2.2, 7))
     dots = {"color": DATA, "markersize": size, "markeredgewidth": 0}
     ax.plot(*points.T, ".", clip_on=False, in_layout=False, **dots)
     for step, axis in enumerate("xyz"[: points.shape[1]]):

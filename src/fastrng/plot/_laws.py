@@ -129,7 +129,11 @@ def _draw_counts(ax: "Axes", values: Floats, edges: Floats, chances: Floats) -> 
     ax.stairs(expected, edges, baseline=None, color=THEORY, linewidth=1.5, label="expected")
     band: dict[str, Any] = {"fill": True, "color": THEORY, "alpha": 0.25, "zorder": 0.5}
     ax.stairs(upper, edges, baseline=lower, label="99% band", **band)
-    top = 1.25 * max(counts.max(), upper.max(), 1)
-    ax.set(xlim=(edges[0], edges[-1]), ylim=(0, top), ylabel="count")
+    least, most = min(counts.min(), lower.min()), max(counts.max(), upper.max(), 1)
+    # Large, even counts would hide their band in a sliver at the top.
+    bottom = least - (most - least) / 2 if least > 0.6 * most else 0
+    top = most + max((most - bottom) / 4, 0.25)
+    label = "count (axis cut short)" if bottom else "count"
+    ax.set(xlim=(edges[0], edges[-1]), ylim=(bottom, top), ylabel=label)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     legend(ax, columns=2 if outside else 3)

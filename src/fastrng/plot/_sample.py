@@ -16,6 +16,7 @@ from fastrng._sources.segment import Segment
 # Integers are drawn as they are up to this range, and as fractions of their range beyond.
 FEW_VALUES = 256
 _MOST_BITS = 1 << 30
+_LARGEST_LABEL = 10**6
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,10 @@ def first_values(source: Any, n: float, width: int | None, *, as_bytes: bool = F
     segment = _start(source, width, bits_for)
     view = segment.layout.main_views[0]
     if view.origin == "own":
-        return _integers(segment.numbers[:count], view, "value", held)
+        return _integers(segment.numbers[:count], view, "value", segment.layout.lowest)
     if as_bytes:
-        return _integers(segment.bytes[:count], View(256), "byte", None)
-    return _integers(segment.words(view)[:count], view, "32-bit word", None)
+        return _integers(segment.bytes[:count], View(256), "byte")
+    return _integers(segment.words(view)[:count], view, "32-bit word")
 
 
 def finite_numbers(values: Any) -> NDArray[np.float64]:
@@ -87,13 +88,12 @@ def _floats(values: NDArray[np.float64]) -> Sample:
     return Sample(values, low - margin, high + margin, False, "value")
 
 
-def _integers(numbers: NDArray[Any], view: View, noun: str, held: NDArray[Any] | None) -> Sample:
+def _integers(numbers: NDArray[Any], view: View, noun: str, low: int = 0) -> Sample:
     if not len(numbers):
         raise NotEnoughDataError(f"the source is too short for one {noun}")
     if view.range > FEW_VALUES:
         top = f"2^{view.width}" if view.range == 1 << view.width else f"{view.range:,}"
         return Sample(numbers / float(view.range), 0, 1, False, f"{noun} / {top}")
-    # The reader counts from the lowest value; a die in memory is drawn with its own faces.
-    shifts = {0} if held is None else set(np.unique(held[: len(numbers)] - numbers.astype(float)))
-    low = shifts.pop() if len(shifts) == 1 else 0
+    if abs(low) > _LARGEST_LABEL:
+        noun, low = f"{noun} less {low:,}", 0
     return Sample(numbers + float(low), low, low + view.range, True, noun)
