@@ -46,6 +46,7 @@ typedef struct {
 } fr_walk;
 void fr_nist_walk(const uint64_t *rows, const fr_span *span, fr_walk *walks);
 
+enum { FR_NIST_LARGEST_RADIX = 199 };
 /* Sets two counts for each whole sequence: of its first n/2 bins, those whose power is below each
  * of two limits, which lie close together, the lower first. They are -1 if too many bins were too
  * close to tell. stats/_nist/fourier.py makes the tables and the scratch. */

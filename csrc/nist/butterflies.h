@@ -130,6 +130,36 @@ FR_INLINE void split(const point *from, point *to, size_t count, size_t length, 
     }
 }
 
+/* The same for any odd radix, from the definition. The first twiddles, which would all be 1, are
+ * the radix's own roots. */
+static void split_by_odd(const point *from, point *to, size_t count, size_t length,
+                         const float *roots, size_t radix) {
+    size_t part = length / radix, half = radix / 2;
+    point sums[FR_NIST_LARGEST_RADIX / 2 + 1], differences[FR_NIST_LARGEST_RADIX / 2 + 1];
+    for (; count; count--, from += length, to += length)
+        for (size_t j = 0; j < part; j++) {
+            point first = from[j], total = first;
+            for (size_t i = 1; i <= half; i++) {
+                sums[i] = plus(from[j + i * part], from[j + (radix - i) * part]);
+                differences[i] = minus(from[j + i * part], from[j + (radix - i) * part]);
+                total = plus(total, sums[i]);
+            }
+            to[j] = total;
+            for (size_t q = 1; q <= half; q++) {
+                point even = first, odd = {{0}, {0}}, own, mirror;
+                for (size_t i = 1, turns = q; i <= half; i++) {
+                    even = plus_scaled(even, roots[2 * turns], sums[i]);
+                    odd = plus_scaled(odd, roots[2 * turns + 1], differences[i]);
+                    turns += turns + q < radix ? q : q - radix;
+                }
+                turn(even, 1, odd, &mirror, &own);
+                to[j + q * part] = j ? times(own, root_at(roots, j * radix + q)) : own;
+                to[j + (radix - q) * part] =
+                    j ? times(mirror, root_at(roots, j * radix + radix - q)) : mirror;
+            }
+        }
+}
+
 /* Decimation in frequency, which leaves the bins with their digits reversed. `radices` multiply
  * to `length`; `roots` holds, for one stage after the other, as many twiddles as it has points. */
 static void transform(const point *from, point *to, size_t count, size_t length,
@@ -150,8 +180,11 @@ static void transform(const point *from, point *to, size_t count, size_t length,
     case 8:
         split(from, to, count, length, roots, 8);
         break;
-    default:
+    case 10:
         split(from, to, count, length, roots, 10);
+        break;
+    default:
+        split_by_odd(from, to, count, length, roots, *radices);
     }
     size_t part = length / *radices, parts = count * *radices;
     /* As many at a time as fit the first-level cache. */

@@ -5,8 +5,9 @@
  * for that precision are computed again from the bits, in double. */
 #include <math.h>
 
-#include "nist/butterflies.h"
 #include "nist/rows.h"
+
+#include "nist/butterflies.h"
 
 #define LANES FR_LANES(float)
 /* The lanes of the widest back end, for which the tables are laid out. */

@@ -6,6 +6,7 @@
 
 /* A table of windows this wide still fits the first-level cache. */
 #define WIDE_BITS 13
+#define BYTES_BITS 16
 
 /* Counts the windows at every `step`th of the first 32 or so places of each load. Returns the
  * first place that it has not covered. */
@@ -44,11 +45,50 @@ FR_INLINE uint64_t count_through_wide(const uint64_t *row, uint64_t at, uint64_t
     return at;
 }
 
+static __attribute__((noinline)) void add_three(uint32_t *table, size_t size, size_t windows,
+                                                uint32_t count) {
+    for (unsigned place = 0; place < 3; place++)
+        table[windows >> place & (size - 1)] += count;
+}
+
+FR_INLINE uint32_t sum_of_bytes(uint32_t bytes) {
+    uint32_t pairs = (bytes & 0x00FF00FF) + (bytes >> 8 & 0x00FF00FF);
+    return (pairs & 0xFFFF) + (pairs >> 16);
+}
+
+/* The same idea for windows up to 16 bits: three to a count, in counters of one byte, so that the
+ * table fits the second-level cache. */
+static uint64_t count_through_bytes(const uint64_t *row, uint64_t at, uint64_t stop, unsigned m,
+                                    uint32_t *table) {
+    uint8_t wide[4 << BYTES_BITS];
+    size_t size = (size_t)1 << m;
+    memset(wide, 0, 4 * size);
+    for (; at + 48 <= stop; at += 48) {
+        uint64_t bits = bits_at(row, at);
+#pragma GCC unroll 16
+        for (unsigned place = 0; place < 48; place += 3) {
+            size_t windows = bits << place >> (62 - m);
+            if (__builtin_expect(!++wide[windows], 0))
+                add_three(table, size, windows, 256);
+        }
+    }
+    for (size_t i = 0; i < size; i++) {
+        uint32_t first;
+        uint16_t middle[2];
+        memcpy(&first, wide + 4 * i, 4);
+        memcpy(middle, wide + 2 * i, 2);
+        memcpy(middle + 1, wide + 2 * (i + size), 2);
+        table[i] += sum_of_bytes(first) + sum_of_bytes(middle[0] | (uint32_t)middle[1] << 16) +
+                    wide[i] + wide[i + size] + wide[i + 2 * size] + wide[i + 3 * size];
+    }
+    return at;
+}
+
 FR_KERNEL(fr_nist_windows,
           (const uint64_t *rows, const fr_span *span, unsigned m, uint32_t *tables),
           (rows, span, m, tables)) {
     uint64_t stop = span->stop;
-    bool repays = (stop - span->start) >> m >= 16;
+    bool repays = (stop - span->start) >> m >= 8;
     for (uint64_t r = 0; r < span->count; r++, rows += span->stride) {
         uint32_t *table = tables + (r << m);
         uint64_t at = span->start;
@@ -56,6 +96,8 @@ FR_KERNEL(fr_nist_windows,
             at = count_through_wide(rows, at, stop, m, table, 5);
         else if (repays && m + 2 <= WIDE_BITS)
             at = count_through_wide(rows, at, stop, m, table, 3);
+        else if (repays && m <= BYTES_BITS)
+            at = count_through_bytes(rows, at, stop, m, table);
         else
             at = count_every(rows, at, stop, m, table, 1);
         for (; at < stop; at++)

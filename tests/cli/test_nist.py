@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from fastrng import nist
+from fastrng import battery, nist
 
 
 def rows(ran):
@@ -39,11 +39,12 @@ def test_nist_csv_has_a_row_for_each_test(run):
     assert [tests[0][key] for key in ("test", "C1", "status")] == ["Frequency", "160", "fail"]
 
 
-def test_all_three_suites_in_one_run(run, folder):
-    ran = run("test good.bin --suite nist,fips,ent --length 2e4 --html page.html")
+def test_all_three_suites_in_one_run(run):
+    ran = run("test good.bin --suite nist,fips,ent --length 2e4")
+    page = battery("good.bin", suite=[nist.suite(20_000), "fips", "ent"]).to_html()
     for text in ("8 sequences of 20,000 bits", "FIPS 140-2 successes: 7", "Monte Carlo pi"):
         assert text in ran.out
-        assert text in (folder / "page.html").read_text()
+        assert text in page
 
 
 @pytest.mark.parametrize(

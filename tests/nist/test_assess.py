@@ -37,7 +37,7 @@ def titles(names):
 
 
 @pytest.mark.parametrize(
-    ("length", "sequences"), [(10**6, 1), (10**6, 100), (10_000, 10_000), (128, 100_000)]
+    ("length", "sequences"), [(10**6, 1), (10**6, 100), (5000, 10_000), (128, 10_000)]
 )
 def test_a_sound_generator_passes(length, sequences):
     assessment = nist.assess(np.random.default_rng(1), length, sequences)
@@ -58,7 +58,7 @@ def test_the_verdict_of_sts_rests_on_the_exact_constants():
     ("bits", "length", "flagged"),
     [
         (coin(10**6, 0.505), 10**6, "Frequency"),
-        (coin(10**6, 0.52), 1000, "Frequency"),
+        (coin(10**6, 0.515), 1000, "Frequency"),
         (np.tile(coin(10_000), 30), 10_000, "CumulativeSums"),
         (np.append(coin(990_000), np.zeros(1000, bool)), 1000, "Frequency"),
         (np.tile(coin(5000), 200), 10**6, "FFT"),
@@ -131,7 +131,7 @@ def test_odd_lengths_and_leftover_bits(length, sts):
 def test_the_callers_words_stay_as_they_were():
     words = np.random.PCG64(1).random_raw(20_000)
     before = words.copy()
-    nist.assess(words, 600_001)
+    nist.assess(words, 599_950)
     np.testing.assert_array_equal(words, before)
 
 

@@ -52,7 +52,7 @@ CASES = [
     *((entropy.Universal(b), 12_345, slow.log_distances, b, 10 << b) for b in (3, 6, 7)),
     *(
         (entropy.ApproximateEntropy(m), n, slow.patterns, m + 1)
-        for m, n in [(1, 2), (3, 10), (4, 1501), (10, 33_001), (13, 1501)]
+        for m, n in [(1, 2), (3, 10), (4, 1501), (10, 33_001), (11, 33_001), (13, 1501)]
     ),
     *(
         (entropy.Serial(m), n, slow.squared_patterns, m)
@@ -87,7 +87,7 @@ def test_counts_in_many_short_calls(case, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "length", [2, 3, 100, 512, 625, 1031, 4096, 10_000, 10_935, 28_800, 30_001]
+    "length", [2, 3, 100, 512, 597, 625, 1031, 4096, 10_000, 10_935, 28_800, 39_402]
 )
 def test_bins_below_a_limit(backend, length):
     for limit in np.array([0.3, np.log(20)]) * length:
@@ -95,7 +95,7 @@ def test_bins_below_a_limit(backend, length):
         assert fourier.count_below(packed(samples(length)), np.full(2, limit)).tolist() == below
 
 
-@pytest.mark.parametrize("length", [10_000, 10_935, 65_536])
+@pytest.mark.parametrize("length", [10_000, 10_935, 199 * 77, 32_768])
 def test_bins_closer_to_the_limit_than_single_precision_can_tell(backend, length):
     for bits in samples(length)[:5]:
         powers, sequence = slow.powers(bits), packed(bits[None])

@@ -33,7 +33,7 @@ def test_the_exact_constants_change_five_tests(constants):
 @pytest.mark.parametrize(
     ("length", "ones", "parameters"),
     [
-        (400_003, 0.5, (100, 10, 6, 5, 64)),
+        (390_625, 0.5, (100, 10, 6, 5, 64)),
         (65_535, 0.503, (20, 9, 8, 9, 101)),
         (10_000, 0.5, (999, 8, 2, 2, 500)),
         (1_100, 0.49, (3, 9, 3, 4, 33)),

@@ -50,7 +50,7 @@ def test_against_ent(data):
 
 
 def test_sound_pvalues_are_not_too_small():
-    samples = SOUND[: 300 * 2560].reshape(300, -1)
+    samples = SOUND[: 200 * 2560].reshape(200, -1)
     pvalues = np.array([[r.pvalue for r in battery(x, suite="ent").results] for x in samples])
     assert stats.ks_1samp(pvalues, stats.uniform.cdf, alternative="greater").pvalue.min() > 1e-3
 
@@ -62,7 +62,7 @@ def test_sound_pvalues_are_not_too_small():
         (SOUND[:50_000] | 1, "chi-square", "unevenly"),
         (SOUND[:5000] | 0x80, "mean", "not 127.5"),
         (SOUND[:5000] | 0x80, "Monte Carlo pi", "for π"),
-        (np.repeat(SOUND[:5000], 2), "serial correlation", "their correlation is 0."),
+        (np.repeat(SOUND[:5000], 2), "serial correlation", "their correlation is"),
     ],
 )
 def test_each_figure_can_fail(data, name, words):

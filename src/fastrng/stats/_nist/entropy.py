@@ -158,7 +158,7 @@ class ApproximateEntropy(Method):
         return math.sqrt(2 << self.m)
 
     def count(self, sequences: Sequences) -> NDArray[Any]:
-        return sequences.windows(self.m + 1)
+        return sequences.patterns(self.m + 1)
 
     def read(self, counts: NDArray[Any], length: int, sts: bool) -> Reading:
         # 2n(ln 2 − ApEn) is the likelihood ratio for a fair bit after each m, summed without loss.
@@ -198,7 +198,7 @@ class Serial(Method):
 
     def count(self, sequences: Sequences) -> NDArray[Any]:
         sums = np.empty((sequences.count, 3), np.int64)
-        lib.fr_nist_window_squares(sequences.windows(self.m), sequences.count, self.m, sums)
+        lib.fr_nist_window_squares(sequences.patterns(self.m), sequences.count, self.m, sums)
         return sums
 
     def read(self, counts: NDArray[Any], length: int, sts: bool) -> Reading:

@@ -13,27 +13,40 @@ from fastrng._native import lib
 from fastrng.stats._nist.method import Floats
 from fastrng.stats._nist.sequences import Sequences
 
-LONGEST_TRANSFORM = 1 << 28
-_RADICES = (10, 8, 5, 4, 3, 2)
+# What fits a few gigabytes: of any length, and of one that the kernel takes.
+_LONGEST, _LONGEST_SMOOTH = 1 << 25, 1 << 28
+# FR_NIST_LARGEST_RADIX. Those from 7 on have no butterfly of their own, and are slower.
+_LARGEST_RADIX = 199
+_RADICES = (10, 8, 5, 4, 3, 2, *range(7, _LARGEST_RADIX + 1, 2))
 _LANES = 16
 # Below this, most lanes of the kernel would be idle.
 _SHORTEST_FOR_KERNEL = 512
 _BITS_AT_ONCE = 1 << 16
-# Longer transforms take gigabytes, so threads take turns at them.
-_LARGE = 1 << 25
+# Threads take turns at transforms that need more than about 200 MB.
+_LARGE_IN_KERNEL, _LARGE_IN_DOUBLE = 1 << 26, 1 << 21
 _ONE_AT_A_TIME = threading.Lock()
+
+
+def refusal(length: int) -> str | None:
+    if length <= _LONGEST or (length <= _LONGEST_SMOOTH and _radices(length)):
+        return None
+    return (
+        f"needs sequences of at most {_LONGEST:,} bits, or of at most {_LONGEST_SMOOTH:,} if "
+        f"their length has no prime factor above {_LARGEST_RADIX}"
+    )
 
 
 def count_below(sequences: Sequences, limits: Floats) -> NDArray[np.int64]:
     """For each sequence, how many of the first n // 2 bins have less power than each of two
     limits, which lie close together, the lower first."""
     length, counts = sequences.length, np.full((sequences.count, 2), -1, np.int64)
-    with _ONE_AT_A_TIME if length > _LARGE else nullcontext():
-        if length >= _SHORTEST_FOR_KERNEL and _radices(length):
+    if length >= _SHORTEST_FOR_KERNEL and _radices(length):
+        with _ONE_AT_A_TIME if length > _LARGE_IN_KERNEL else nullcontext():
             _count_in_kernel(sequences, limits, counts)
-        left, step = np.flatnonzero(counts[:, 0] < 0), max(1, _BITS_AT_ONCE // length)
-        for start in range(0, len(left), step):
-            some = left[start : start + step]
+    left, step = np.flatnonzero(counts[:, 0] < 0), max(1, _BITS_AT_ONCE // length)
+    for start in range(0, len(left), step):
+        some = left[start : start + step]
+        with _ONE_AT_A_TIME if length > _LARGE_IN_DOUBLE else nullcontext():
             counts[some] = _count_in_double(sequences.rows[some], length, limits)
     return counts
 
@@ -43,7 +56,8 @@ def _count_in_double(rows: NDArray[np.uint64], length: int, limits: Floats) -> N
 
     bits = np.unpackbits(rows.byteswap().view(np.uint8), axis=1, count=length).view(np.int8)
     bins = fft.rfft((2 * bits - 1).astype(float), overwrite_x=True)[:, : length // 2]
-    power = np.square(bins.real) + np.square(bins.imag)
+    power = np.square(bins.real, out=bins.real)
+    power += np.square(bins.imag, out=bins.imag)
     return np.column_stack([np.count_nonzero(power < limit, axis=1) for limit in limits])
 
 
@@ -56,8 +70,9 @@ def _count_in_kernel(sequences: Sequences, limits: Floats, counts: NDArray[np.in
     sequences.run_whole(lib.fr_nist_spectrum, height, *tables, scratch, limits, counts)
 
 
+@lru_cache
 def _radices(length: int) -> list[int]:
-    """Factors that the kernel has butterflies for; none, if the length has others."""
+    """Factors that the kernel takes; none, if the length has others."""
     found = []
     for radix in _RADICES:
         while length % radix == 0:
@@ -76,7 +91,9 @@ def _side(length: int) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
     """Where each bin of a transform ends up, followed by its radices; and each stage's twiddles."""
     radices, stages, part = _radices(length), [], length
     for radix in radices:
-        stages.append(_roots(np.arange(part // radix), np.arange(radix), part).ravel())
+        twiddles = _roots(np.arange(part // radix), np.arange(radix), part)
+        twiddles[0] = _roots(np.ones(1, int), np.arange(radix), radix)
+        stages.append(twiddles.ravel())
         part //= radix
     order = np.arange(length).reshape(radices).T.ravel()
     return np.append(order, radices).astype(np.uint32), np.concatenate(stages)

@@ -15,6 +15,8 @@ BINS = 10
 # The verdict counts failures at this level, whatever level the summary shows.
 LEVEL = 0.01
 _EDGES = np.arange(1, BINS) / BINS
+# Of a p-value below LEVEL, then below each edge of the bins, then above each.
+IDEAL_CHANCES = np.array([LEVEL, *_EDGES, *(1 - _EDGES)])
 # Above this the standard's p-values are reported as they are; below, only what can be defended.
 _FAR_TAIL = 1e-3
 # Allowed on top of each test's own error, for what simulation is too coarse to see.
@@ -74,15 +76,15 @@ def of_one(
 
 
 def allowed_chances(error: float) -> Floats:
-    """For a sound sequence, the most chance of a p-value below `LEVEL`, then below each edge of
-    the bins, then above each."""
-    error += _UNSEEN_ERROR
-    # The law's error shrinks toward its ends, but more slowly than the level does.
-    return np.minimum([LEVEL + 0.3 * error, *(_EDGES + error), *(1 - _EDGES + error)], 1 - 1e-9)
+    """The most that `IDEAL_CHANCES` can be on sound data, for a test with such an error."""
+    # The error shrinks toward small p-values, but more slowly than they do.
+    shares = np.ones(len(IDEAL_CHANCES))
+    shares[:BINS] = np.sqrt(np.minimum(IDEAL_CHANCES[:BINS] / 0.3, 1))
+    return np.minimum(IDEAL_CHANCES + shares * (error + _UNSEEN_ERROR), 1 - 1e-9)
 
 
 def events(counts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """From a tally, how often each of those things happened."""
+    """From a tally, how often each event of `IDEAL_CHANCES` happened."""
     below = counts[:, :BINS].cumsum(1)
     return np.hstack([counts[:, BINS:], below[:, :-1], below[:, -1:] - below[:, :-1]])
 

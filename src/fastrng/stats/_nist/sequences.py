@@ -32,6 +32,7 @@ class Sequences:
     def __init__(self, stream: NDArray[np.uint64], start: int, length: int, count: int) -> None:
         self.length = length
         self.count = count
+        self._widest: NDArray[np.uint32] | None = None
         self.rows = np.empty((count, length // 64 + 3), np.uint64)
         lib.fr_nist_rows(self.rows, self._span(start, length), stream)
 
@@ -63,8 +64,15 @@ class Sequences:
         self.run(kernel, *arguments, tally, block=block)
         return tally
 
-    def windows(self, m: int, between: tuple[int, int] | None = None) -> NDArray[np.uint32]:
-        """How often each m-bit pattern starts between two bits, or anywhere on the cycle."""
+    def patterns(self, m: int) -> NDArray[np.uint32]:
+        """How often each m-bit pattern occurs, with each sequence closed into a cycle."""
+        if self._widest is None or self._widest.shape[1] < 1 << m:
+            self._widest = self.windows(m, (0, self.length))
+            return self._widest
+        return self._widest.reshape(self.count, -1, 1 << m).sum(1, np.uint32)
+
+    def windows(self, m: int, between: tuple[int, int]) -> NDArray[np.uint32]:
+        """How often each m-bit pattern starts between two bits."""
         tables = np.zeros((self.count, 1 << m), np.uint32)
         self.run(lib.fr_nist_windows, m, tables, between=between)
         return tables

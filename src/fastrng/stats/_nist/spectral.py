@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng.stats._nist.fourier import LONGEST_TRANSFORM, count_below
+from fastrng.stats._nist.fourier import count_below, refusal
 from fastrng.stats._nist.method import Method, Reading, normal_bound, normal_reading
 from fastrng.stats._nist.sequences import Sequences
 
@@ -34,9 +34,7 @@ class Spectral(Method):
         return 1000
 
     def lacks(self, length: int, *, strict: bool = False, least: int = 1) -> str | None:
-        if length > LONGEST_TRANSFORM:
-            return f"needs sequences of at most {LONGEST_TRANSFORM:,} bits"
-        return super().lacks(length, strict=strict, least=least)
+        return refusal(length) or super().lacks(length, strict=strict, least=least)
 
     def count(self, sequences: Sequences) -> NDArray[Any]:
         """Below the exact threshold, and below the rounded one of NIST's program."""

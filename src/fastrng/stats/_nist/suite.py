@@ -66,7 +66,8 @@ class NistTests(Test):
         """`shown` is what the user asked to see; the verdict rests on the exact constants."""
         shape = batch.count if batch else 0, sum(len(method.labels) for method in self.methods)
         shown, summarised, exact, statistic, log_bound = np.full((5, *shape), np.nan)
-        for method, columns in self._columns():
+        # Backwards, since the approximate entropy's patterns follow from the serial test's.
+        for method, columns in reversed(list(self._columns())):
             if not batch or method.lacks(length, strict=not self.sts):
                 continue
             counts = method.count(batch)
