@@ -6,7 +6,7 @@ import os
 import pickle
 import random
 import signal
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -21,7 +21,7 @@ from fastrng import (
     survey,
     until_failure,
 )
-from fastrng._battery import engine, suites
+from fastrng._battery import jobs, suites
 from tests.battery.conftest import SEGMENT
 
 
@@ -111,9 +111,20 @@ def test_a_source_that_cannot_be_split_says_so(processes, source):
 
 
 def test_a_worker_with_another_release(processes, monkeypatch):
-    monkeypatch.setattr(engine, "_release", lambda: "0.0.1")
+    monkeypatch.setattr(jobs, "_release", lambda: "0.0.1")
     with pytest.raises(FastrngError, match=r"this program 0\.0\.1"):
         battery(generators.RANDU(1), 10**4, suite="core", executor=processes)
+
+
+def test_an_executor_that_drops_its_jobs():
+    class Dropping(Executor):
+        def submit(self, job):
+            future = Future()
+            future.cancel()
+            return future
+
+    with pytest.raises(FastrngError, match="executor gave up"):
+        battery(generators.RANDU(1), 10**4, suite="core", executor=Dropping())
 
 
 def killing(find_process, at):

@@ -2,56 +2,29 @@
 
 import math
 import os
-import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import cache, partial, reduce
-from importlib.metadata import version
-from typing import Any, TypeVar
+from functools import partial, reduce
+from typing import Any
 
+from fastrng._battery.jobs import run_jobs, unless_halted
 from fastrng._battery.plan import Plan, Tally
 from fastrng._checks import whole
-from fastrng._errors import FastrngError, InputError, InputTypeError
+from fastrng._errors import InputError
 from fastrng._sources.cutting import Cutter
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
 
-T = TypeVar("T")
 Job = Callable[[], Tally]
 Listener = Callable[[Segment], object]
 
 # A remote job is long, to hide its latency and the cost of sending its counts back.
 _THREAD_SEGMENTS = 8
 _REMOTE_SEGMENTS = 256
-# Enough for an executor whose size is unknown, or still growing.
-_LEAST_REMOTE_JOBS = 32
-# Work to go on with while the oldest job runs. Each finished one holds megabytes of counts.
-_MOST_SPARE_JOBS = 48
 # Each thread holds a segment and its scratch; more than this many gain little and cost memory.
 _MOST_THREADS = 256
-
-
-class _ThreadState(threading.local):
-    # Set when the run that owns this thread ends, so that Ctrl-C need not wait for whole jobs.
-    halt = threading.Event()
-
-
-_thread = _ThreadState()
-
-
-def _unless_halted(items: Iterable[T]) -> Iterator[T]:
-    for item in items:
-        if _thread.halt.is_set():
-            raise CancelledError
-        yield item
-
-
-def can_split(reader: Reader) -> bool:
-    """Whether jobs can read for themselves, each from its own place in the stream."""
-    return reader.splits and not reader.layout.is_converted
 
 
 def worker_count(workers: int | None) -> int:
@@ -60,74 +33,13 @@ def worker_count(workers: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_jobs(
-    jobs: Iterable[Callable[[], T]], workers: int, executor: Any = None
-) -> Generator[T, None, None]:
-    """The jobs' results, in order. Jobs are taken from `jobs` only as they are needed."""
-    if executor is not None:
-        pool, size = _pool_and_size(executor)
-        checked = (partial(_in_release, _release(), job) for job in jobs)
-        yield from _in_order(checked, pool, max(_LEAST_REMOTE_JOBS, 2 * size))
-    elif workers == 1:
-        yield from (job() for job in _unless_halted(jobs))
-    else:
-        halt = threading.Event()
-        with ThreadPoolExecutor(workers, "fastrng", setattr, (_thread, "halt", halt)) as threads:
-            try:
-                in_flight = workers + min(3 * workers + 8, _MOST_SPARE_JOBS)
-                yield from _in_order(jobs, threads, in_flight)
-            finally:
-                halt.set()
-
-
-def _pool_and_size(executor: Any) -> tuple[Executor, int]:
-    if hasattr(executor, "get_executor"):  # a Dask client
-        return executor.get_executor(pure=False), sum(executor.nthreads().values())
-    if isinstance(executor, type) or not hasattr(executor, "submit"):
-        raise InputTypeError(
-            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
-        )
-    return executor, getattr(executor, "_max_workers", 0)
-
-
-@cache
-def _release() -> str:
-    return version("fastrng")
-
-
-def _in_release(release: str, job: Callable[[], T]) -> T:
-    """Counts from another release might merge without an error, and mean something else."""
-    if _release() != release:
-        raise FastrngError(
-            f"a worker has fastrng {_release()}, and this program {release}; install one release "
-            "everywhere"
-        )
-    return job()
-
-
-def _in_order(jobs: Iterable[Callable[[], T]], pool: Executor, in_flight: int) -> Iterator[T]:
-    pending: deque[Future[T]] = deque()
-    try:
-        for job in jobs:
-            pending.append(pool.submit(job))
-            while len(pending) >= in_flight or (pending and pending[0].done()):
-                yield pending[0].result()
-                pending.popleft()
-        while pending:
-            yield pending[0].result()
-            pending.popleft()
-    except BrokenExecutor as error:
-        raise FastrngError(
-            "the executor lost a worker and cannot go on; run again, with a checkpoint to keep "
-            "the work done, or use Dask, which replaces lost workers"
-        ) from error
-    finally:
-        for future in pending:
-            future.cancel()
+def can_split(reader: Reader) -> bool:
+    """Whether jobs can read for themselves, each from its own place in the stream."""
+    return reader.splits and not reader.layout.is_converted
 
 
 def _count_part(plan: Plan, part: Reader, start: int, stop: int, only: Sequence[int]) -> Tally:
-    segments = _unless_halted(Cutter(part, plan.segment_bits, start).until(stop))
+    segments = unless_halted(Cutter(part, plan.segment_bits, start).until(stop))
     return reduce(plan.merge, (plan.count(segment, only) for segment in segments), Tally(0, {}))
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng import generators
-from fastrng._battery.engine import Counter, run_jobs, worker_count
+from fastrng._battery.engine import Counter, worker_count
+from fastrng._battery.jobs import run_jobs
 from fastrng._battery.plan import Plan
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
