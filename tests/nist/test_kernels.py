@@ -99,7 +99,9 @@ def test_bins_below_a_limit(backend, length):
 def test_bins_closer_to_the_limit_than_single_precision_can_tell(backend, length):
     for bits in samples(length)[:5]:
         powers, sequence = slow.powers(bits), packed(bits[None])
-        for power in [*powers[[0, 1, 100, -1]], *np.sort(powers)[-600::60]]:
+        chosen = np.append(powers[[0, 1, 100, -1]], np.sort(powers)[-600::60])
+        # Where the period divides the length, most bins are 0, and hold only the reference's noise.
+        for power in chosen[chosen > 1e-9]:
             limits = power * np.array([1 - 1e-9, 1 + 1e-9])
             found = fourier.count_below(sequence, limits)
             assert found[0].tolist() == (powers < limits[:, None]).sum(1).tolist()

@@ -100,7 +100,12 @@ class NonOverlappingTemplate(Method):
         mean, variance = self._mean_and_variance(length)
         statistic = np.square(counts - mean).sum(-1) / variance
         # Matches are skewed like Poisson counts, and vary a little less.
-        deviance = 2 * special.kl_div(counts, mean).sum(-1)
+        fewest = counts.min()
+        if np.ptp(counts) < counts.size:
+            terms = special.kl_div(np.arange(fewest, counts.max() + 1), mean)[counts - fewest]
+        else:
+            terms = special.kl_div(counts, mean)
+        deviance = 2 * terms.sum(-1)
         return chi_square_reading(statistic, self.blocks, chi_square_bound(deviance, self.blocks))
 
     def error(self, length: int) -> float:
