@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._results import Report, Result, Skipped
 from fastrng._sources.layout import Layout
@@ -12,6 +14,10 @@ from fastrng._sources.segment import Segment
 from fastrng.stats._test import Counts, Outcome, Test
 
 _LARGEST_BLOCK_BITS = 1 << 33
+
+# Once glibc has seen a block this large freed, it keeps smaller ones for reuse (mallopt(3)). That
+# spares a page fault for every 4 KB of every segment's buffers.
+np.empty(16 << 20, np.uint8)
 
 
 @dataclass(frozen=True)
