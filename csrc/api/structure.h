@@ -17,12 +17,27 @@ void fr_find_lags(const uint32_t *x, size_t window, unsigned operation, uint32_t
 size_t fr_find_carry(const uint64_t *targets, size_t lags, const uint64_t *sources,
                      const uint64_t *basis, uint64_t tolerance, uint64_t *multiplier);
 
+/* Whether odd states that show as a and b, above `hidden` low bits, can have a product that shows
+ * as `product`. */
+bool fr_is_product(uint64_t product, uint64_t a, uint64_t b, unsigned width, unsigned hidden);
+/* Looks for two lags up to `window` < 2^16 that make such a product at x[window] and the 6 places
+ * after. `scratch` holds 2^16 + window items. */
+bool fr_find_product(const uint64_t *x, size_t window, unsigned width, unsigned hidden,
+                     uint16_t *scratch, int64_t *lags);
+
 /* weights[i] is the ones less the zeros in words[i]; with `of_changes`, in words[i] xor its
  * rotation by one bit. */
 void fr_centred_weights(const void *words, unsigned size, unsigned width, size_t count,
                         bool of_changes, int16_t *weights);
 /* sums[j·lags + k] = the sum of w[n]·w[n-1-j]·w[n-1-k] over lags <= n < count, for j < k. */
 void fr_triple_sums(const int16_t *w, size_t count, size_t lags, int64_t *sums);
+
+enum { FR_XOR_ROW_WORDS = 128 };
+/* Of the xors of row 0, up to `depth` <= 4 of the next `optional` rows, and one of the `last` rows
+ * after those (16, 32 or 64), looks for the one whose count of ones is furthest from half. `best`
+ * is that distance and five row numbers, filled out with zeros; it is only improved. */
+void fr_find_biased_xor(const uint64_t *rows, size_t optional, size_t last, unsigned depth,
+                        int64_t *best);
 
 /* The least p <= limit such that the last `window` words also stand p words earlier, or 0. */
 size_t fr_find_period(const void *words, unsigned size, size_t count, size_t window, size_t limit);

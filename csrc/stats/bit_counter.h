@@ -19,7 +19,14 @@ FR_INLINE void add_eight(bit_counter *counter, const vu64 *x) {
     counter->eights_counted += v_popcount64(carry_of_eight(counter, x));
 }
 
+/* The count of each lane. */
+FR_INLINE vu64 totals(const bit_counter *counter) {
+    vu8 bytes = v_popcount8(counter->fours);
+    bytes += bytes + v_popcount8(counter->twos);
+    bytes += bytes + v_popcount8(counter->ones);
+    return 8 * counter->eights_counted + v_sum_bytes(bytes);
+}
+
 FR_INLINE uint64_t total(const bit_counter *counter) {
-    return v_sum64(8 * counter->eights_counted + 4 * v_popcount64(counter->fours) +
-                   2 * v_popcount64(counter->twos) + v_popcount64(counter->ones));
+    return v_sum64(totals(counter));
 }

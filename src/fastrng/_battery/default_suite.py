@@ -17,13 +17,16 @@ from fastrng.stats._structure.complexity import BitComplexity
 from fastrng.stats._structure.cycles import Cycles
 from fastrng.stats._structure.lagged import Lagged
 from fastrng.stats._structure.lattice import Lattice
+from fastrng.stats._structure.products import Products
 from fastrng.stats._structure.recurrence import Recurrence
+from fastrng.stats._structure.rotated_sums import RotatedSums
 from fastrng.stats._structure.rotations import Rotations
 
 DEFAULT = (
     Cycles(),
     Lattice(),
     Lagged(),
+    Products(),
     Carry(),
     Recurrence(),
     BitPositions(),
@@ -31,6 +34,7 @@ DEFAULT = (
     Repeats(),
     ValueFrequencies(),
     Monobit(),
+    RotatedSums(),
     Rotations(),
     BitPairs(),
     Runs(),

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from fastrng._battery.causes import with_causes
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._results import Report, Result, Skipped
 from fastrng._sources.layout import Layout
@@ -38,7 +39,11 @@ class Plan:
     @classmethod
     def of(cls, suite: Sequence[Test], layout: Layout) -> Self:
         tests = tuple(dict.fromkeys(bound for test in suite for bound in test.for_layout(layout)))
-        unsuited = tuple(test.name for test in suite if not test.for_layout(layout))
+        unsuited = tuple(
+            test.name
+            for test in suite
+            if not test.for_layout(layout) and not (test.is_stopgap and tests)
+        )
         block = math.lcm(*(test.block_bits for test in tests))
         if block > _LARGEST_BLOCK_BITS:
             raise InputError(
@@ -74,7 +79,7 @@ class Plan:
                 outcomes.append(Skipped(test.name, f"needs {amount} bits"))
         reason = f"does not apply to numbers below {self.layout.range:,}"
         outcomes += [Skipped(name, reason) for name in self.unsuited]
-        results = tuple(outcome for outcome in outcomes if isinstance(outcome, Result))
+        results = with_causes([outcome for outcome in outcomes if isinstance(outcome, Result)])
         skipped = tuple(outcome for outcome in outcomes if isinstance(outcome, Skipped))
         if not results:
             raise NotEnoughDataError(self._why_no_result(tally.bits, skipped))

@@ -47,7 +47,9 @@ from fastrng.stats._structure.complexity import bit_complexity
 from fastrng.stats._structure.cycles import cycles
 from fastrng.stats._structure.lagged import lagged
 from fastrng.stats._structure.lattice import lattice
+from fastrng.stats._structure.products import products
 from fastrng.stats._structure.recurrence import recurrence
+from fastrng.stats._structure.rotated_sums import rotated_sums
 from fastrng.stats._structure.rotations import rotations
 
 __all__ = [
@@ -86,10 +88,12 @@ __all__ = [
     "permutations",
     "piece_frequencies",
     "poker",
+    "products",
     "random_excursions",
     "random_excursions_variant",
     "recurrence",
     "repeats",
+    "rotated_sums",
     "rotations",
     "run_lengths",
     "runs",

@@ -28,6 +28,8 @@ class Test(ABC):
     title: ClassVar[str]
     # Whether `judge` gives a textbook approximation on fewer bits than `bits_needed`.
     judges_any_amount: ClassVar[bool] = False
+    # A stopgap serves the sources that another test cannot, so elsewhere it is not missed.
+    is_stopgap: ClassVar[bool] = False
 
     @property
     def name(self) -> str:

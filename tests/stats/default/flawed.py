@@ -247,3 +247,26 @@ def crosstalk(source, target, rng, bits):
 @family({"a byte that never comes": ("piece_frequencies", 0x11)})
 def lost_byte(byte, rng, bits):
     return rng.bytes(bits // 7).replace(bytes([byte]), b"")[: bits // 8], None
+
+
+@family(
+    {
+        "two words, only sums": ("rotated_sums", 32),
+        "two long words, only sums": ("rotated_sums", 64),
+    }
+)
+def sums_alone(width, rng, bits):
+    def step(state):
+        a = (rotate(state[0], 11, width) + state[1]) % 2**width
+        return (a, (rotate(state[1], 19, width) + a) % 2**width), a
+
+    return by_steps(step, sound(rng, 2 * width, width).tolist(), bits // width, width)
+
+
+@family({"rotate and add a counter": ("rotated_sums", 32)})
+def rotate_and_add_counter(width, rng, bits):
+    def step(state):
+        a = (rotate(state[0], 17, width) + state[1]) % 2**width
+        return (a, (state[1] + 0x9E3779B9) % 2**width), a
+
+    return by_steps(step, sound(rng, 2 * width, width).tolist(), bits // width, width)

@@ -75,8 +75,8 @@ class BitMatrixRank(PartTest):
         deficit, matrices, side = tried[worst]
         usual = sum(d * math.exp(chance) for d, chance in enumerate(_log_deficit_chances(side)))
         finding = (
-            f"The bits of {self.subject} obey linear relations over GF(2): {side} × {side} "
-            f"matrices of them have a mean rank of {side - deficit / matrices:.1f}, not "
+            f"There are linear relations over GF(2) in {self.subject}: {side} × {side} "
+            f"matrices of those bits have a mean rank of {side - deficit / matrices:.1f}, not "
             f"{side - usual:.1f}."
         )
         shown = counts | {"sides": list(_MATRICES)}

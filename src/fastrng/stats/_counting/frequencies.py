@@ -116,6 +116,7 @@ class ValueFrequencies(WordTest):
     """For sources whose values the bytes do not line up with, such as dice."""
 
     title = "value_frequencies"
+    is_stopgap = True
 
     def views(self, layout: Layout) -> Sequence[View]:
         applies = layout.is_converted or (layout.width < 16 and layout.width not in (1, 8))

@@ -42,8 +42,8 @@ def _expected(pieces: int) -> NDArray[np.int64]:
 class ValueGaps(PartTest):
     """Gaps are counted within each segment, against their exact means.
 
-    Pearson's test takes the shares of the lengths, which vary at most as multinomial ones do. Their
-    total varies less than a Poisson count, and so does the count of each short length.
+    Pearson's test takes the shares of the lengths, which are multinomial given their total. The
+    total itself is not tested: with few values followed, it varies more than a Poisson count.
     """
 
     title = "value_gaps"
@@ -72,8 +72,7 @@ class ValueGaps(PartTest):
         short = np.flatnonzero(expected[:80] > 0).tolist()
         excesses = [tails.poisson_upper(int(gaps[cell]), expected[cell]) for cell in short]
         excess, excess_log_p = tails.best_of(excesses)
-        total_log_p = tails.poisson_two_sided(total, mean)
-        which, log_p = tails.best_of([excess_log_p, outcome.log_p, total_log_p])
+        which, log_p = tails.best_of([excess_log_p, outcome.log_p])
         worst = (
             short[excess]
             if which == 0

@@ -99,7 +99,7 @@ class Carry(Search):
         finding = (
             f"The {phrases.words(self.view)} follow a multiply-with-carry rule with lag {lag}:\n"
             f"x[i] = {product} + carry (mod {phrases.modulus(found['base'])})\n"
-            f"Only a simulation that combines values {lag} apart will notice, but "
+            f"A simulation that combines values {lag} apart can be biased, and "
             f"{lag + 1:,} outputs give away all the rest, so never use it for secrets."
         )
         return Verdict(found["matches"], log_p, finding)

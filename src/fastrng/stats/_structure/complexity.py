@@ -99,7 +99,7 @@ class BitComplexity(Search):
         finding = (
             f"{subject} follows a linear recurrence of degree {degree}"
             f"{f', as in {like}' if like else ''}{rule}"
-            f"{f'{others} more of those tried are linear too. ' if others > 0 else ''}"
+            f"{f'Other bits are linear too ({others} of those tried). ' if others > 0 else ''}"
             f"{2 * degree:,} outputs predict it for ever, so never use it for secrets. "
             + (
                 "Most simulations will not notice, unless they build binary matrices."

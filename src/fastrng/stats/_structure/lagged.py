@@ -92,7 +92,7 @@ class Lagged(Search):
         rule = (
             f"x[i] = {rule}"
             if found["exact_matches"] >= matches
-            else f"x[i] ≈ {rule}, but for a carry"
+            else f"x[i] = {rule}, give or take a carry"
         )
         often = "" if matches > 0.99 * checked else f" {matches / checked:.0%} of the time"
         finding = (
