@@ -1,5 +1,8 @@
 """Reading text, beside the usual ways to read it in Python."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -65,5 +68,18 @@ def test_text(race, tmp_path, name):
     path = tmp_path / "numbers.txt"
     size = path.write_text(text * (SIZE // len(text)))
     race.against(peer_name, lambda: read_all(path), lambda: peer(path), rounds=2)
+    race.note(f"{size / race.benchmark.stats.stats.min / 1e6:.0f} MB/s")
+    path.unlink()
+
+
+@pytest.mark.skipif(not shutil.which("xxd"), reason="xxd is not installed")
+def test_xxd_dump(race, tmp_path):
+    path, data = tmp_path / "dump.txt", np.random.default_rng(1).bytes(SIZE * 16 // 68)
+    size = path.write_bytes(subprocess.run("xxd", input=data, capture_output=True).stdout)
+
+    def undo():
+        subprocess.run(["xxd", "-r", path], stdout=subprocess.PIPE, check=True)
+
+    race.against("xxd -r", lambda: read_all(path), undo, rounds=2)
     race.note(f"{size / race.benchmark.stats.stats.min / 1e6:.0f} MB/s")
     path.unlink()

@@ -36,6 +36,17 @@ def test_real_dumps(command, data):
     assert numbers(file_of(dump), step=100) == (list(data), 256)
 
 
+def test_a_long_dump_and_any_damage_to_it():
+    data = np.random.default_rng(2).bytes(16 * 20_000)
+    rows = [f"{at:07o} {data[at : at + 16].hex(' ')}\n" for at in range(0, len(data), 16)]
+    assert bytes(numbers(file_of("".join(rows)))[0]) == data
+    for place, stray in [(3, "7"), (7, "0"), (8, " "), (9, "g"), (9, "\n")]:
+        damaged = rows[:15_000]
+        damaged[12_345] = rows[12_345][:place] + stray + rows[12_345][place + 1 :]
+        with pytest.raises(InputError, match=r"^line 12346 "):
+            numbers(file_of("".join(damaged)), width=64)
+
+
 def test_a_star_repeats_the_line_above():
     expected = (b"abcdefgh" + bytes(range(8))) * 3 + b'\xff\xfe| "*\n\0' + bytes(range(16, 24))
     assert bytes(numbers(file_of(DUMP))[0]) == expected + b"ABC"

@@ -194,6 +194,14 @@ def test_bytes_in_pieces_of_any_size(most):
         assert numbers(source, width=32, step=7)[0] == WORDS[:300].tolist()
 
 
+def test_a_collection_is_read_whole_and_an_iterator_as_if_endless():
+    pieces = [bytes(13_000_000)]
+    assert battery(pieces, suite="monobit").bits == 104_000_000
+    report = battery(iter(pieces), suite="monobit")
+    assert report.bits == 10**8
+    assert "reading stopped" in report.notes[-1]
+
+
 def test_functions():
     floats = numbers(rng().random(100))
     assert numbers(rng().random, most=100) == floats

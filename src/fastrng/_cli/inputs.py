@@ -43,7 +43,8 @@ def gather(
 
 
 def parse_column(text: str) -> str | int:
-    return int(text) if re.fullmatch(r"[0-9]{1,9}", text) else text
+    """Columns count from 1, so 0 can only be a name, as pandas gives."""
+    return int(text) if re.fullmatch(r"[1-9][0-9]{0,8}", text) else text
 
 
 def parse_range(text: str) -> tuple[int, int]:

@@ -193,9 +193,10 @@ def _inferred(sample: NDArray[Any]) -> Decoding:
         return words
     if span <= 64 and len(sample) >= 2 * span and len(np.unique(sample[:4096])) == span:
         return _for_range(low, span, how, _STATE_THE_RANGE)  # a die
-    # Other round ranges, as (start, count): powers of ten from 0 or 1, and of two from 1.
+    # Other round ranges, as (start, count): powers of ten from 0 or 1, of two from 1, and a die.
     decimals = [(start, 10 ** len(str(high - start))) for start in (0, 1) if low >= start]
     others = [*decimals, *([(1, high)] if low >= 1 and high.bit_count() == 1 else [])]
+    others += [(1, 6)] if low >= 1 and high == 6 else []
     others = [
         (start, count)
         for start, count in others

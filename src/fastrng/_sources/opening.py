@@ -5,7 +5,7 @@ import math
 import mmap
 import os
 import random
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -61,7 +61,10 @@ def open_declared(source: Any, declared: Declared) -> Reader:
         )
         return ArrayReader(values, choose_decoding(values, declared, typed=typed))
     if isinstance(source, Iterable) and not isinstance(source, Mapping | Set):
-        return iterators.iterable_reader(source, declared)
+        reader = iterators.iterable_reader(source, declared)
+        if isinstance(source, Sized):
+            reader.default_bits = math.inf
+        return reader
     if callable(source):
         return iterators.callable_reader(source, declared)
     raise InputTypeError(

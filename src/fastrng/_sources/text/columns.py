@@ -10,7 +10,7 @@ from fastrng._sources.text.blocks import decoded, shown
 from fastrng._sources.text.tables import Row, Table, as_floats, share, used
 
 _DELIMITERS = {b"\t": "tabs", b";": "semicolons", b"|": "bars", b",": "commas", b" ": "spaces"}
-_THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3})*")
+_THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3}){0,6}")
 _READ_ALL = "set the format to decimal to read every number, row by row"
 
 

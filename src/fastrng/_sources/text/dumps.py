@@ -4,22 +4,40 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._errors import InputError
 from fastrng._sources.pieces import ByteStream
-from fastrng._sources.text.blocks import BASE_NAMES, LONGEST_BLANK, next_block, shown, too_blank
+from fastrng._sources.text.blocks import (
+    BASE_NAMES,
+    LONGEST_BLANK,
+    Block,
+    next_block,
+    shown,
+    too_blank,
+)
+from fastrng._sources.text.parsing import hex_digits, paired
 
 _HEAD = 1 << 15
 _TRIAL_LINES = 12
-_BLOCK = 1 << 16
+_BLOCK = 1 << 19
+_REPEATS_AT_ONCE = 1 << 12
 _FIRST_LINE = re.compile(rb"\s*([0-9a-fA-F]{6,16}(?:(:) .+?|  ?.+?))(?:(?(2)  .*|  [|>].*))?\r?\n")
 _AS_CHARACTERS = bytes(code if 32 <= code < 127 else ord(".") for code in range(256))
 # What * may stand for. It also bounds the harm of a mistyped offset.
 _MOST_REPEATED = 1 << 40
+
+
+class _Row(NamedTuple):
+    """A line with no offset is a *, which repeats the line above."""
+
+    number: int
+    line: bytes
+    offset: int | None
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -39,7 +57,7 @@ class Dump:
         return f"a dump{words} in {BASE_NAMES[self.base]}, turned back into its bytes"
 
     def stream(self, text: ByteStream) -> ByteStream:
-        pieces = self._pieces(_lines(text))
+        pieces = self._pieces(self._rows(text))
 
         def fetch(wanted: int) -> NDArray[np.uint8] | None:
             data = bytearray()
@@ -49,21 +67,67 @@ class Dump:
 
         return ByteStream(fetch)
 
-    def _pieces(self, lines: Iterable[bytes]) -> Iterator[bytes]:
-        """A line is held until the next offset, which may show that od padded its last word."""
-        held, held_at, is_repeated = b"", None, False
-        for number, line in enumerate(lines, 1):
-            if line.strip() in (b"", b"*"):
-                is_repeated |= b"*" in line
-                continue
+    def _rows(self, text: ByteStream) -> Iterator[_Row]:
+        number, blank = 1, 0
+        while (block := next_block(text, _BLOCK, "lines", number)) is not None:
+            if regular := self._regular_rows(block, number):
+                rows, count = regular
+                yield rows
+                number, block = number + count, block[count * len(rows.line) :]
+            lines = block.tobytes().split(b"\n")[:-1]
+            is_blank = not regular and not any(line.strip(b" \t\r*") for line in lines)
+            blank = blank + len(block) if is_blank else 0
+            if blank > LONGEST_BLANK:
+                raise too_blank(number)
+            yield from self._each_row(lines, number)
+            number += len(lines)
+
+    def _each_row(self, lines: list[bytes], first: int) -> Iterator[_Row]:
+        for number, line in enumerate(lines, first):
             try:
-                offset, data = self._parse(line)
+                if line.strip() == b"*":
+                    yield _Row(number, line, None, b"")
+                elif line.strip():
+                    yield _Row(number, line, *self._parse(line))
             except (ValueError, OverflowError):
                 raise _bad_line(number, line, "is not like the dump's other lines") from None
+
+    def _regular_rows(self, block: Block, number: int) -> tuple[_Row, int] | None:
+        """A shortcut for hex: all the lines but the last as one row, if they differ only in
+        their digits and characters; and how many they are."""
+        line = b"".join(block[:_HEAD].tobytes().partition(b"\n")[:2])
+        count = len(block) // len(line) - 1
+        if self.base != 16 or count < 2 or not self.fits([line]):
+            return None
+        table = block[: count * len(line)].reshape(count, -1)
+        cells = np.ascontiguousarray(table[:, : self.end])
+        is_digit = (cells[0] >= ord("0")) & (cells[0] != ord(":"))
+        if (table[:, -1] != ord("\n")).any() or (cells[:, ~is_digit] != cells[0, ~is_digit]).any():
+            return None
+        offset, data = self._parse(line)
+        words = line[: self.end].split()[1:]
+        if len(set(map(len, words))) > 1 or (digits := hex_digits(cells[:, is_digit])) is None:
+            return None
+        digits = digits.reshape(count, -1)
+        places = digits.shape[1] - 2 * len(data)
+        offsets = digits[:, :places] @ self.offset_base ** np.arange(places)[::-1]
+        if (offsets != offset + len(data) * np.arange(count)).any():
+            return None
+        joined = paired(digits[:, places:].ravel()).reshape(-1, len(words[0]) // 2)
+        ordered = joined[:, ::-1] if self.order == "little" else joined
+        return _Row(number, line, offset, ordered.tobytes()), count
+
+    def _pieces(self, rows: Iterable[_Row]) -> Iterator[bytes]:
+        """A row is held until the next offset, which may show that od padded its last word."""
+        held, held_at, is_repeated = b"", None, False
+        for number, line, offset, data in rows:
+            if offset is None:
+                is_repeated = True
+                continue
             gap = 0 if held_at is None else offset - held_at
             if is_repeated and held and 0 < gap <= _MOST_REPEATED and gap % len(held) == 0:
-                for start in range(0, gap // len(held), _BLOCK):
-                    yield held * min(_BLOCK, gap // len(held) - start)
+                for start in range(0, gap // len(held), _REPEATS_AT_ONCE):
+                    yield held * min(_REPEATS_AT_ONCE, gap // len(held) - start)
             elif gap == len(held) or (not data and 0 < len(held) - gap < self.size):
                 yield held[:gap]
             else:
@@ -90,7 +154,7 @@ class Dump:
         lines = lines[:-1] if len(lines) > 2 and lines[-1].strip() == b"*" else lines
         try:
             return len(self._parse(lines[0])[1]) >= 4 and bool(
-                list(itertools.islice(self._pieces(lines), _TRIAL_LINES))
+                list(itertools.islice(self._pieces(self._each_row(lines, 1)), _TRIAL_LINES))
             )
         except (ValueError, OverflowError):
             return False
@@ -133,17 +197,6 @@ def _xxd_dump(lines: list[bytes], end: int | None) -> Dump | None:
     parsed = [line for line in lines if dump.fits([line])]
     votes = [sum(map(each.matches_characters, parsed)) for each in (dump, reversed_dump)]
     return reversed_dump if votes[1] > votes[0] else dump
-
-
-def _lines(text: ByteStream) -> Iterator[bytes]:
-    number, blank = 1, 0
-    while (data := next_block(text, _BLOCK, "lines", number)) is not None:
-        block = data.tobytes()
-        blank = 0 if block.strip(b" \t\r\n*") else blank + len(block)
-        if blank > LONGEST_BLANK:
-            raise too_blank(number)
-        number += block.count(b"\n")
-        yield from block.split(b"\n")[:-1]
 
 
 def _bad_line(number: int, line: bytes, what: str) -> InputError:

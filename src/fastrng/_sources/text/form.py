@@ -140,7 +140,7 @@ def _skipped(lines: list[bytes], count: int) -> str:
 
 def _join_digits_of_a_constant(text: ByteStream, head: bytes) -> None:
     """3.14159... is a table of digits, whose point is taken as a space."""
-    match = re.match(rb"\s*\d(\.)[\d\s]{1000,}+\Z", head)
+    match = re.match(rb"\s*\d(\.)(?=\s*\d{5})[\d\s]{50,}+\Z", head)
     if match:
         text.take(match.end(1))
         text.put_back(np.frombuffer(head[: match.start(1)] + b" ", np.uint8))
@@ -208,7 +208,8 @@ def _form_of(tokens: list[bytes], declared: Declared, *, is_single: bool) -> For
         format = _format_of(tokens, declared, is_single=is_single)
     if format == "bits":
         bare = [token.removeprefix(b"0b") for token in tokens]
-        is_words = _lacks_leading_zeros(bare) and max(map(len, bare)) <= 64
+        is_uneven = bare != tokens and len(set(map(len, bare))) > 1
+        is_words = (is_uneven or _lacks_leading_zeros(bare)) and max(map(len, bare)) <= 64
         return Form("words" if is_words else "digits", 2)
     if format == "hex":
         return _hex_form([re.sub(rb"^0[xX]", b"", token) for token in tokens])
@@ -251,7 +252,7 @@ def _are_octal(tokens: list[bytes]) -> bool:
     """Whether these are od's words: padded, with no 8 or 9, and a small first digit."""
     width = _OCTAL_WIDTHS.get(len(tokens[0]), 0)
     pattern = re.compile(rb"[0-7]{%d}" % len(tokens[0]))
-    if not width or len(tokens) < 30 or share(pattern, tokens) < 0.99:
+    if not width or len(tokens) * len(tokens[0]) < 80 or share(pattern, tokens) < 0.99:
         return False
     values = [int(token, 8) for token in tokens if pattern.fullmatch(token)]
     return b"7" in b"".join(tokens) and max(values).bit_length() == width

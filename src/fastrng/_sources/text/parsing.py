@@ -142,3 +142,18 @@ class Parser:
             digits=form.digits,
         )
         raise InputError(f"line {state['line'][0]} {what}")
+
+
+def hex_digits(characters: NDArray[np.uint8]) -> NDArray[np.uint8] | None:
+    """The value of each character, or None unless all are hex digits."""
+    text, out = characters.ravel(), np.empty(characters.size + 64, np.uint8)
+    count = lib.fr_parse_digits(text, len(text), 16, out, np.zeros(1, _STATE))
+    return out[:count] if count == len(text) else None
+
+
+def paired(digits: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """A byte from each two hex digits."""
+    # The product puts the first digit of a pair above the second, in its top byte.
+    product = np.require(digits.view("<u2"), requirements="A") * np.uint16(0x1001)
+    product >>= 8
+    return product.astype(np.uint8)

@@ -24,7 +24,7 @@ from fastrng._sources.text.blocks import BASE_NAMES, as_utf8
 from fastrng._sources.text.dumps import find_dump
 from fastrng._sources.text.floats import choose_rounding
 from fastrng._sources.text.form import Form, find_form
-from fastrng._sources.text.parsing import Batch, Parser
+from fastrng._sources.text.parsing import Batch, Parser, paired
 from fastrng._sources.text.spellings import respelled
 from fastrng._sources.text.strays import refuse_strays
 
@@ -198,11 +198,7 @@ def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
         taken = digits.take(2 * wanted)
         if len(taken) % 2:
             reader.notes.append("The last hex digit does not fill a byte, and was not tested.")
-        pairs = np.require(taken[: len(taken) // 2 * 2].view("<u2"), requirements="A")
-        # The product puts the first digit of a pair above the second, in its top byte.
-        product = pairs * np.uint16(0x1001)
-        product >>= 8
-        return product.astype(np.uint8) if len(pairs) else None
+        return paired(taken[: len(taken) // 2 * 2]) if len(taken) > 1 else None
 
     reader = StreamReader(Pieces(fetch), Storage.raw(declared))
     return reader

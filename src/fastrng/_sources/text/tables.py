@@ -98,13 +98,12 @@ class Table:
 
     def counts_up(self, number: int) -> bool:
         """Whether the column holds row numbers, offsets or times."""
-        cells = self.column(number)[:200]
-        if len(cells) >= 3 and cells in (_counting(0, len(cells)), _counting(1, len(cells))):
+        values = as_floats(self.column(number)[:200])
+        steps = [later - earlier for earlier, later in itertools.pairwise(values)]
+        if len(values) >= 3 and values[0] in (0, 1) and set(steps) == {1}:
             return True
-        values = as_floats(cells)
         # A few steps back are damaged lines, or the start of a second run.
-        steps_back = sum(later < earlier for earlier, later in itertools.pairwise(values))
-        return len(set(values)) >= 12 and 50 * steps_back <= len(values)
+        return len(set(values)) >= 12 and 50 * sum(step < 0 for step in steps) <= len(values)
 
 
 @dataclass(frozen=True)
@@ -126,6 +125,8 @@ class _Shape:
         if self.numeric != self.filled:
             return bool(_NUMBER.fullmatch(cell)) and self.filled[-1] < len(row) <= 2 * self.most
         cells = [cell for cell in row if cell]
+        if share(_NUMBER, cells) == 1 and min(map(len, cells)) >= 8:
+            return True
         if self.is_hex and all(re.fullmatch(rb"(0[xX])?[0-9a-fA-F]+", cell) for cell in cells):
             return True
         if not re.match(rb"[-+.]?\d", cell):
@@ -158,10 +159,6 @@ def _holds_numbers(cells: Sequence[bytes]) -> bool:
 
 def _is_hex(columns: Sequence[Sequence[bytes]], numeric: Sequence[int]) -> bool:
     return share(DECIMAL, [cell for n in numeric for cell in columns[n]]) < 0.9
-
-
-def _counting(start: int, count: int) -> list[bytes]:
-    return [b"%d" % number for number in range(start, start + count)]
 
 
 def as_floats(cells: Sequence[bytes]) -> list[float]:
