@@ -24,6 +24,14 @@ def test_a_short_file_is_one_sequence(run):
     assert "too few bits for a whole sequence" in " ".join(document["notes"])
 
 
+def test_json_can_list_every_pvalue(run):
+    (document,) = run("test good.bin --suite nist --length 1000 --json --pvalues").documents
+    assessment = nist.assess("good.bin", 1000)
+    for result in document["results"]:
+        column = assessment.pvalues[:, assessment.names.index(result["name"])]
+        assert result["counts"]["pvalues"] == column.tolist()
+
+
 def test_csv_has_a_row_for_each_input(run):
     ran = run("test good.bin zeros.bin --suite nist --length 1000 --sequences 20 --csv")
     good, stuck = rows(ran)
@@ -58,6 +66,8 @@ def test_all_three_suites_in_one_run(run):
         ("--suite nist --param serial_m", "NAME=NUMBER"),
         ("--suite nist --param m=3", "they have significance"),
         ("--suite nist --nist-csv --json", "choose one"),
+        ("--suite nist --pvalues", "add --json"),
+        ("--suite nist --pvalues --json --checkpoint saved", "does not keep"),
     ],
 )
 def test_refusals(run, options, words):

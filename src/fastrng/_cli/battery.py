@@ -122,6 +122,9 @@ def run_battery(
     nist_csv: Annotated[
         bool, _option("--nist-csv", help="nist: print the table as CSV, a row for each test.")
     ] = False,
+    pvalues: Annotated[
+        bool, _option("--pvalues", help="nist: with --json, list the p-value of each sequence.")
+    ] = False,
 ) -> None:
     """Test files, a pipe or a built-in generator.
 
@@ -140,6 +143,10 @@ def run_battery(
     conflicts = {
         "--json and --csv both go to standard output; choose one": json and csv,
         "--nist-csv takes the place of --json and --csv; choose one": nist_csv and (json or csv),
+        "--pvalues lists them in the JSON; add --json": pvalues and not json,
+        "a checkpoint does not keep each p-value; leave it or --pvalues out": (
+            pvalues and checkpoint is not None
+        ),
         "--max-seconds is a limit for --until-failure; add that": (
             max_seconds is not None and not until_failure
         ),
@@ -159,7 +166,7 @@ def run_battery(
     if plot is not None:
         destinations.check_plot(plot, files or [])
     options = _checked(n, suite, alpha, workers, max_seconds)
-    options = NistOptions(sts, length, sequences, param, nist_csv).applied(options)
+    options = NistOptions(sts, length, sequences, param, nist_csv, pvalues).applied(options)
     options |= {"seconds": max_seconds} if until_failure else {"checkpoint": checkpoint}
 
     from fastrng._cli.printers import choose_printer

@@ -1,7 +1,7 @@
 """The options of `fastrng test` that belong to the suite nist."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fastrng._checks import whole
@@ -16,6 +16,7 @@ class NistOptions:
     sequences: int | None
     param: Sequence[str] | None
     nist_csv: bool
+    pvalues: bool
 
     def applied(self, options: dict[str, Any]) -> dict[str, Any]:
         """The battery's keywords, with these settings in them."""
@@ -30,6 +31,7 @@ class NistOptions:
             raise InputError(f"--{flag} belongs to the NIST tests; add --suite nist")
         length = STANDARD_LENGTH if self.length is None else parse_bits(self.length)
         test = configured(length, self.sts, dict(map(_parameter, self.param or ())))
+        test = replace(test, keep=self.pvalues, listed=self.pvalues)
         suite = [test if name == "nist" else name for name in names] if len(names) > 1 else test
         if self.sequences is None:
             return options | {"suite": suite}

@@ -27,13 +27,14 @@ _MERGES: dict[str, Any] = {"least": np.fmin, "length": max, "kept": tuple.__add_
 @dataclass(frozen=True)
 class NistTests(Test):
     """A stream shorter than `length` is one short sequence. With `keep`, the counts also hold
-    every p-value, and so grow with the stream."""
+    every p-value, and so grow with the stream; with `listed` too, so do the results."""
 
     methods: tuple[Method, ...]
     length: int = STANDARD_LENGTH
     sts: bool = False
     significance: float = 0.01
     keep: bool = False
+    listed: bool = False
 
     title = suite_name = "nist"
 
@@ -119,6 +120,8 @@ class NistTests(Test):
         for i, name in enumerate(method.names):
             pvalue, summary, (log_p, why) = float(smallest[i]), summaries[i], found[i]
             shown = {**summary, "smallest_pvalue": pvalue, **settings}
+            if self.listed:
+                shown["pvalues"] = np.concatenate([p[:, columns.start + i] for p in counts["kept"]])
             if counts["bits"] < 2 * length:
                 shown["nist_pvalue"] = pvalue
                 yield second_level.of_one(
