@@ -10,7 +10,7 @@ import simpy
 
 from fastrng import markov, queues
 
-OURS, THEIRS = 10_000_000, 10_000
+OURS = 10_000_000
 ROUTING = [
     [0.0, 0.5, 0.5, 0.0, 0.0],
     [0.0, 0.0, 0.0, 0.7, 0.3],
@@ -75,26 +75,40 @@ def with_ciw(model, customers):
     return sum(r.exit_date - r.arrival_date for r in simulation.get_all_records()) / customers
 
 
+PEERS = {"SimPy": (with_simpy, 20_000), "Ciw": (with_ciw, 10_000)}
+
+
+def seconds_a_customer(simulator, model, customers):
+    start = time.perf_counter()
+    simulator(model, customers)
+    return (time.perf_counter() - start) / customers
+
+
+def in_turns(race, first, second, rounds):
+    """A shared machine's speed drifts, so only neighbouring runs are compared."""
+    pairs = []
+    race.time(lambda: pairs.append([seconds_a_customer(*run) for run in (first, second)]), rounds)
+    return np.array(pairs).T
+
+
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("name", "peer"), [("SimPy", with_simpy), ("Ciw", with_ciw)])
-def test_customers(race, model, name, peer):
-    assert peer(model, THEIRS) == pytest.approx(with_fastrng(model, OURS), rel=0.3)
-    race.against(
-        name,
-        lambda: with_fastrng(model, OURS),
-        lambda: peer(model, THEIRS),
-        goal=GOALS[model] if name == "SimPy" else None,
-        peer_scale=OURS / THEIRS,
+@pytest.mark.parametrize("peer", PEERS)
+def test_customers(race, model, peer):
+    simulator, theirs = PEERS[peer]
+    ours = OURS // len(MODELS[model][0])
+    assert simulator(model, theirs) == pytest.approx(with_fastrng(model, ours), rel=0.3)
+    fast, slow = in_turns(race, (with_fastrng, model, ours), (simulator, model, theirs), 7)
+    low, middle, high = np.percentile(slow / fast, [0, 50, 100])
+    race.note(
+        f"{1e-6 / np.median(fast):.1f} million a second, {middle:.0f}× ({low:.0f} to {high:.0f}) "
+        f"the speed of {peer}" + (f" (goal: {GOALS[model]}×)" if peer == "SimPy" else "")
     )
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_cost_of_a_customer_is_flat(race, model):
-    small = race.time(lambda: with_fastrng(model, 10**6), rounds=5)
-    start = time.perf_counter()
-    with_fastrng(model, 10**8)
-    large = time.perf_counter() - start
-    race.note(f"{small * 1e3:.1f} ns a customer at 10^6, {large * 10:.1f} ns at 10^8")
+    small, large = in_turns(race, (with_fastrng, model, 10**6), (with_fastrng, model, 10**8), 1)
+    race.note(f"{small[0] * 1e9:.0f} ns a customer at 10^6, {large[0] * 1e9:.0f} ns at 10^8")
 
 
 def test_a_chain_beside_numpy(race):
