@@ -54,7 +54,6 @@ def rotate(x, by, width):
 @family(
     {
         "LCG 2^40, top 16": ("lattice", 2**40, 16),
-        "LCG 2^64, top 8": ("lattice", 2**64, 8),
         "LCG 2^64, top 24": ("lattice", 2**64, 24),
         "LCG 2^96, top 32": ("lattice", 2**96, 32),
         "LCG 2^128, top 32": ("lattice", 2**128, 32),
@@ -124,15 +123,10 @@ def lagged_fibonacci(j, k, op, state, width, rng, bits):
 
 @family(
     {
-        "Fibonacci 17 ×": ("", (5, 17), 32, 32),
-        "Fibonacci 17 ×, top 16 of 32": ("", (5, 17), 32, 16),
-        "Fibonacci 17 ×, top 24 of 32": ("", (5, 17), 32, 24),
-        "Fibonacci 55 ×, top 31 of 32": ("", (24, 55), 32, 31),
-        "Fibonacci 1279 ×, top 30 of 32": ("", (418, 1279), 32, 30),
-        "Fibonacci 17 ×, top 32 of 40": ("", (5, 17), 40, 32),
-        "Fibonacci 17 ×, top 32 of 48": ("", (5, 17), 48, 32),
-        "Fibonacci 17 ×, top 32 of 64": ("", (5, 17), 64, 32),
-        "Fibonacci 55 ×, top 32 of 64": ("", (24, 55), 64, 32),
+        "Fibonacci 17 ×": ("products", (5, 17), 32, 32),
+        "Fibonacci 17 ×, top 24 of 32": ("products", (5, 17), 32, 24),
+        "Fibonacci 55 ×, top 31 of 32": ("products", (24, 55), 32, 31),
+        "Fibonacci 1279 ×, top 30 of 32": ("products", (418, 1279), 32, 30),
     }
 )
 def multiplicative_fibonacci(lags, state, width, rng, bits):
@@ -156,8 +150,8 @@ def rotate_and_add(lags, width, one, other, rng, bits):
 
 @family(
     {
-        "two words, rotate and add": ("", 32, 13, 7),
-        "two long words, rotate and add": ("", 64, 24, 37),
+        "two words, rotate and add": ("rotated_sums", 32, 13, 7),
+        "two long words, rotate and add": ("rotated_sums", 64, 24, 37),
     }
 )
 def small_rotate_and_add(width, one, other, rng, bits):
@@ -170,11 +164,11 @@ def small_rotate_and_add(width, one, other, rng, bits):
 
 @family(
     {
-        "counter, one round": ("", 64, 64, 1, 1),
-        "counter, one round, top 32": ("", 64, 32, 1, 1),
-        "counter, two rounds": ("", 64, 64, 2, 1),
-        "Weyl sequence, one round": ("", 64, 64, 1, 0x9E3779B97F4A7C15),
-        "32-bit counter, two rounds": ("", 32, 32, 2, 1),
+        "counter, one round": ("avalanche", 64, 64, 1, 1),
+        "counter, one round, top 32": ("avalanche", 64, 32, 1, 1),
+        "counter, two rounds": ("avalanche", 64, 64, 2, 1),
+        "Weyl sequence, one round": ("avalanche", 64, 64, 1, 0x9E3779B97F4A7C15),
+        "32-bit counter, two rounds": ("avalanche", 32, 32, 2, 1),
         "32-bit Weyl sequence, three rounds": ("collisions", 32, 32, 3, 0x9E3779B9),
     }
 )

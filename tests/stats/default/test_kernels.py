@@ -212,3 +212,39 @@ def test_anchors(backend, length, seed, shift, level):
     # The same content has the same hash wherever it stands, and a level only thins by the hash.
     moved = anchors_of(bits[shift:], level, start=shift)
     assert moved == [row for row in every if row[0] < 2 ** (64 - level) and row[2] >= shift]
+
+
+@given(st.integers(8, 60), st.integers(0, 4), seeds, st.booleans())
+def test_products_with_hidden_bits(backend, width, hidden, seed, planted):
+    a, b, product = random_words(seed, 3, width).tolist()
+    lows = range(1, 2**hidden, 2) if hidden else [0]
+    possible = sorted(
+        {((a << hidden | i) * (b << hidden | j) >> hidden) % 2**width for i in lows for j in lows}
+    )
+    product = possible[seed % len(possible)] if planted else product
+    assert lib.fr_is_product(product, a, b, width, hidden) == (product in possible)
+
+
+@fewer
+@given(st.integers(0, 5), st.integers(1, 99), st.integers(1, 99), seeds)
+def test_planted_products_are_found(backend, hidden, j, beyond, seed):
+    window, k, states = 200, j + beyond, (random_words(seed, 207, 32) | 1).tolist()
+    for n in range(window, len(states)):
+        states[n] = states[n - j] * states[n - k] % 2**32
+    x, lags = np.array(states, np.uint64) >> np.uint64(hidden), np.empty(2, np.int64)
+    scratch = np.empty(2**16 + window, np.uint16)
+    assert lib.fr_find_product(x, window, 32 - hidden, hidden, scratch, lags)
+    assert lags.tolist() == [j, k]
+
+
+@fewer
+@given(st.sampled_from([16, 32, 64]), st.sets(st.integers(1, 9), max_size=4), seeds)
+def test_a_planted_biased_xor_is_found(backend, last, optional, seed):
+    words = lib.FR_XOR_ROW_WORDS
+    rows = random_words(seed, (10 + last) * words, 64).reshape(-1, words)
+    planted, noise = [*sorted(optional), 10 + seed % last], random_words(seed + 1, words, 64, 0.3)
+    rows[0] = np.bitwise_xor.reduce(rows[planted]) ^ noise
+    best = np.zeros(6, np.int64)
+    lib.fr_find_biased_xor(rows, 9, last, 4, best)
+    assert best[0] == 32 * words - int(np.bitwise_count(noise).sum())
+    assert np.trim_zeros(best[1:]).tolist() == planted
