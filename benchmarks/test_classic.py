@@ -27,3 +27,9 @@ def test_classic_on_words(race, gibibyte, dtype):
 @pytest.mark.parametrize("width", [32, 64, None])
 def test_classic_on_a_file(race, raw_file, width):
     race.in_yardsticks(lambda: battery(raw_file, width=width, suite="classic"), goal=4)
+
+
+@pytest.mark.parametrize("width", [8, 16])
+def test_classic_on_narrow_numbers(race, gibibyte, width):
+    numbers = gibibyte.view(f"uint{width}")
+    race.in_yardsticks(lambda: battery(numbers, width=width, suite="classic"), goal=4, rounds=1)

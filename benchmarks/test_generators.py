@@ -22,3 +22,15 @@ def test_fill_a_buffer(race, name, peer, goal):
         lambda: [len(theirs.random_raw(BLOCK)) for _ in range(BLOCKS)],
         goal=goal,
     )
+
+
+@pytest.mark.parametrize("name", generators.names())
+def test_the_catalogue(race, name):
+    ours, theirs = generators.get(name), np.random.SFC64(1)
+    buffer = ours.raw(BLOCK)
+    race.against(
+        "numpy's SFC64.random_raw",
+        lambda: [len(ours.raw(BLOCK, out=buffer)) for _ in range(50)],
+        lambda: [len(theirs.random_raw(BLOCK)) for _ in range(50)],
+        rounds=9,
+    )
