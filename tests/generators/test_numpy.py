@@ -94,6 +94,13 @@ def test_a_numpy_generator_over_ours_pickles(wrap, clone):
     assert np.array_equal(rng.normal(size=3000), twin.normal(size=3000))
 
 
+def test_snapshots_stay_small_between_short_draws():
+    rng = np.random.default_rng(generator := RANDU(1))
+    for _ in range(20):
+        rng.random()
+        assert len(pickle.dumps(generator)) < 10_000
+
+
 def test_state_can_be_put_back():
     rng = np.random.default_rng(RANDU(1))
     rng.random(3)

@@ -100,7 +100,8 @@ class Feed:
 
     def _refill(self) -> None:
         with self._lock:
-            generator = self._generator
+            # Blocks stay small while `raw` or a snapshot keeps taking them back, which is a copy.
+            generator, used_up = self._generator, self.filled > 0
             remaining = generator.remaining
             if remaining == 0:
                 raise NotEnoughDataError("the table is used up; draw less, or use a longer table")
@@ -109,7 +110,7 @@ class Feed:
             self.filled = len(generator.raw(len(block), out=block))
             # A table ends by itself, and may hold anything.
             self._feed.end = len(block) if remaining else self._usable_length(block)
-            self._refills += 1
+            self._refills += used_up
 
     def _usable_length(self, block: Words) -> int:
         last = block[-1]
