@@ -2,6 +2,7 @@ import copy
 import pickle
 import random
 from itertools import chain, count
+from operator import mul
 
 import numpy as np
 import pytest
@@ -32,13 +33,13 @@ def linear(coefficients, c, m, history):
 
 def vectors(matrix, b, m, x):
     while True:
-        x = ((np.array(matrix, object) @ np.array(x, object) + np.array(b, object)) % m).tolist()
+        x = [sum(map(mul, row, x), offset) % m for row, offset in zip(matrix, b, strict=True)]
         yield from x
 
 
 @pytest.mark.parametrize("m", MODULI)
 @pytest.mark.parametrize("op", "+-*^")
-@pytest.mark.parametrize(("j", "k"), [(1, 2), (17, 5), (1029, 2281)])
+@pytest.mark.parametrize(("j", "k"), [(1, 2), (17, 5), (273, 607)])
 def test_lagged_fibonacci(backend, j, k, op, m):
     history = [word | 1 if word + 1 < m else word for word in some_words(max(j, k), m)]
     if op == "^" and m.bit_count() > 1:

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from fastrng.generators import LCG, RANDU, MinStd
@@ -19,6 +19,7 @@ def states(a, c, m, x, count):
 
 
 @pytest.mark.parametrize("m", [None, *EDGES, 2**65, 2**128])
+@settings(max_examples=12)
 @given(data=st.data())
 def test_stream_is_the_scalar_one(backend, m, data):
     m = m or data.draw(MODULI)

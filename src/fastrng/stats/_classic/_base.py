@@ -22,8 +22,8 @@ SIDE_CHECK = math.log(1e-3)
 
 
 def segment_scale(view: View) -> int:
-    """Wide words are few to a segment, and Python's share of the time would be half."""
-    return 4 if view.width > 16 else 1
+    """Longer segments spare Python's overhead. Very narrow numbers are many to one already."""
+    return 4 if view.width >= 8 else 1
 
 
 @dataclass(frozen=True)
