@@ -55,6 +55,8 @@ void fr_find_lags(const uint32_t *x, size_t window, unsigned operation, uint32_t
     uint32_t *sorted = scratch + BUCKETS + 1;
     const uint32_t *starts = sort_window(x, window, scratch, sorted);
     for (size_t a = window; a--;) {
+        if (best[0] == CHECKS && (int64_t)(window - a) >= best[1] + best[2])
+            return;
         uint32_t wanted = partner(x[window], x[a], operation);
         size_t slot = starts[(wanted - tolerance) >> 16];
         size_t end = starts[((wanted + tolerance) >> 16) + 1];

@@ -54,6 +54,8 @@ def rotate(x, by, width):
 @family(
     {
         "LCG 2^40, top 16": ("lattice", 2**40, 16),
+        "LCG 2^64, top 8": ("lattice", 2**64, 8),
+        "LCG 2^128, top 16": ("lattice", 2**128, 16),
         "LCG 2^64, top 24": ("lattice", 2**64, 24),
         "LCG 2^96, top 32": ("lattice", 2**96, 32),
         "LCG 2^128, top 32": ("lattice", 2**128, 32),

@@ -20,6 +20,8 @@ Part = Literal["", "high half", "low half"]
 
 _TERMS = 16
 _WINDOWS_SEARCHED = 16
+# A window of narrow outputs tells little, so more are needed to rule out relations of chance.
+_BITS_SEARCHED = 384
 _WINDOWS_TO_CHOOSE = 32
 _MOST_WINDOWS_CHECKED = 2000
 _CANDIDATES = 6
@@ -120,8 +122,12 @@ class Lattice(Search):
         return self.named(self.part)
 
     @property
+    def _windows(self) -> int:
+        return max(_WINDOWS_SEARCHED, _BITS_SEARCHED // self.view.width)
+
+    @property
     def words_needed(self) -> int:
-        return (_TERMS + 1) * (_WINDOWS_SEARCHED + _WINDOWS_TO_CHOOSE + 16)
+        return (_TERMS + 1) * (self._windows + _WINDOWS_TO_CHOOSE + 16)
 
     def for_layout(self, layout: Layout) -> Sequence[Test]:
         return [
@@ -136,12 +142,12 @@ class Lattice(Search):
         return 1 << self.view.width // 2 if self.part else self.view.range
 
     def search(self, words: Words) -> Counts:
-        m, used = self._modulus, (_TERMS + 1) * (_WINDOWS_SEARCHED + _WINDOWS_TO_CHOOSE)
+        m, used = self._modulus, (_TERMS + 1) * (self._windows + _WINDOWS_TO_CHOOSE)
         words = words[: used + (_TERMS + 1) * _MOST_WINDOWS_CHECKED]
         if self.part:
             shift = self.view.width - self.view.width // 2 if self.part == "high half" else 0
             words = np.bitwise_and(words >> shift, m - 1)
-        relation, _ = _best(words, m, _TERMS, _WINDOWS_SEARCHED)
+        relation, _ = _best(words, m, _TERMS, self._windows)
         total, windows = _agreement(words[used:], m, relation)
         found: Counts = {"windows": windows, "cosine_sum": round(total)}
         if total > 0 and total**2 > 8 * windows:
