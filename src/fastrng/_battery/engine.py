@@ -128,10 +128,11 @@ class Counter:
         # An array's parts carry their data; those of a file or a generator do not.
         is_light = self._executor is not None and (self._reader.endless or self._reader.stamp)
         most = _REMOTE_SEGMENTS if is_light else _THREAD_SEGMENTS
+        taper = 16 if self._executor is None else 4
         while start < stop:
             # Jobs shrink towards both ends, where the costly tests and the stragglers are.
             room = min(start, stop - start) / plan.segment_bits
-            segments = max(1, min(most, math.floor(room / 16)))
+            segments = max(1, min(most, math.floor(room / taper)))
             end = int(min(stop, start + segments * plan.segment_bits))
             part = self._part(start, end)
             if start == 0 and self._executor is None:
