@@ -17,6 +17,7 @@ import pytest
 
 from fastrng import InputError, InputTypeError, battery, generators, read
 from fastrng._battery import checkpoint, suites
+from fastrng._battery.plan import Plan
 from fastrng._sources.layout import Layout
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
@@ -92,10 +93,12 @@ def test_resumes_without_counting_again(source, file, saved, stop, counted):
 
 @pytest.mark.parametrize("suite", suites.SUITES)
 def test_every_suite_resumes(suite, saved, stop):
-    def run(**options):
-        return battery(generators.RANDU(1), 2 * SEGMENT, suite=suite, **options).to_dict()
+    n = 2 * Plan.of(suites.SUITES[suite], Layout.of_width(31)).segment_bits + 1000
 
-    stop(generators.RANDU(1), 2 * SEGMENT, suite=suite, segments=2)
+    def run(**options):
+        return battery(generators.RANDU(1), n, suite=suite, **options).to_dict()
+
+    stop(generators.RANDU(1), n, suite=suite, segments=2)
     assert run(checkpoint=saved) == run()
 
 

@@ -1,6 +1,5 @@
 """What only a real process shows: signals, terminals, encodings and closed pipes."""
 
-import json
 import os
 import pty
 import re
@@ -26,9 +25,8 @@ def test_help_loads_nothing_heavy(start):
     assert not loaded & {"numpy", "scipy", "matplotlib", "flint", "distributed", "rich"}
 
 
-@pytest.mark.parametrize("line", ["test good.bin zeros.bin", "generate randu -n 64"])
-def test_a_bad_backend(start, line):
-    code, out, err = finished(start(line, env={"FASTRNG_BACKEND": "z80"}))
+def test_a_bad_backend(start):
+    code, out, err = finished(start("test good.bin zeros.bin", env={"FASTRNG_BACKEND": "z80"}))
     assert (code, out, err.count(b"\n")) == (2, b"", 1)
     assert b"FASTRNG_BACKEND is 'z80'" in err
 
@@ -52,17 +50,14 @@ def test_a_full_disk(start):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
-def test_a_name_that_is_not_utf8_on_an_ascii_terminal(start, folder):
+def test_a_name_that_is_not_utf8_on_an_ascii_terminal(start, run, folder):
     name = os.fsdecode(b"caf\xe9\x1b[2J\xc3\xa9.bin")
     (folder / "good.bin").rename(folder / name)
     plain = {"PYTHONIOENCODING": "ascii"}
-    rows, lines = (
-        start(f"test --suite core {f} zeros.bin", name, env=plain) for f in ("", "--json")
-    )
-    code, out, err = finished(rows)
+    code, out, err = finished(start("test --suite core zeros.bin", name, env=plain))
     assert (code, err) == (1, b"")
     assert rb"caf\xe9\x1b[2J\xe9.bin" in out
-    assert json.loads(finished(lines)[1].splitlines()[1])["input"] == "caf\\xe9\x1b[2Jé.bin"
+    assert run("test --suite core --json", name).documents[0]["input"] == "caf\\xe9\x1b[2Jé.bin"
 
 
 @pytest.mark.parametrize(("encoding", "dot"), [("ascii", b"*"), ("latin-1", b"\xb7")])

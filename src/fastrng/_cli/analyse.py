@@ -43,7 +43,10 @@ def analyse(
     seed: Annotated[str, typer.Option(metavar="NUMBER", help="The first state.")] = "1",
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Show the period, lattice and correlation of the LCG (a*x + c) mod m."""
+    """Show an LCG's period, lattice and correlation.
+
+    The LCG takes x to (a*x + c) mod m.
+    """
     from fastrng import theory
 
     if generator is not None and a is None and c is None and m is None:
