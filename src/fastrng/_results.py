@@ -1,6 +1,7 @@
 """What the tests and the battery give back."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
@@ -16,10 +17,31 @@ SUSPECT_BELOW = 1e-3
 Verdict = Literal["pass", "suspect", "fail"]
 
 
-def verdict_of(log10_pvalue: float, alpha: float) -> Verdict:
-    if log10_pvalue < math.log10(alpha):
-        return "fail"
-    return "suspect" if log10_pvalue < math.log10(SUSPECT_BELOW) else "pass"
+class Judged(ABC):
+    """What follows from a corrected p-value and the level `alpha`."""
+
+    alpha: float
+
+    @property
+    @abstractmethod
+    def log10_pvalue(self) -> float: ...
+
+    @property
+    def pvalue(self) -> float:
+        return 10.0**self.log10_pvalue
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._verdict_at(self.log10_pvalue)
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict != "fail"
+
+    def _verdict_at(self, log10_pvalue: float) -> Verdict:
+        if log10_pvalue < math.log10(self.alpha):
+            return "fail"
+        return "suspect" if log10_pvalue < math.log10(SUSPECT_BELOW) else "pass"
 
 
 def _frozen(value: Any) -> Any:
@@ -129,7 +151,7 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Judged):
     """The outcome of a battery.
 
     `pvalue` is the smallest p-value times the number of results and of `looks` (Bonferroni's
@@ -155,21 +177,9 @@ class Report:
         return min(map(self._log10_corrected, self.results))
 
     @property
-    def pvalue(self) -> float:
-        return 10.0**self.log10_pvalue
-
-    @property
     def failures(self) -> tuple[Result, ...]:
         """The results whose corrected p-value is below `alpha`."""
         return self._below(self.alpha)
-
-    @property
-    def verdict(self) -> Verdict:
-        return verdict_of(self.log10_pvalue, self.alpha)
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict != "fail"
 
     @property
     def findings(self) -> tuple[str, ...]:

@@ -74,14 +74,14 @@ def test_rows_survive_unreadable_inputs(run, folder):
 
 
 def test_a_fault_on_one_input_spares_the_others(run, monkeypatch):
-    real, outcomes = session.run_battery, iter([ZeroDivisionError(), None])
+    real, outcomes = session.battery, iter([ZeroDivisionError(), None])
 
     def faulty(*arguments, **options):
         if error := next(outcomes):
             raise error
         return real(*arguments, **options)
 
-    monkeypatch.setattr(session, "run_battery", faulty)
+    monkeypatch.setattr(session, "battery", faulty)
     ran = run(f"{CORE} zeros.bin good.bin --json")
     assert [document["verdict"] for document in ran.documents] == ["error", "pass"]
     assert "a fault in fastrng itself" in ran.err
@@ -211,7 +211,7 @@ def test_ctrl_c_keeps_what_is_done(run, monkeypatch):
         yield battery("good.bin", suite="core")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(session, "run_until_failure", interrupted)
+    monkeypatch.setattr(session, "until_failure", interrupted)
     ran = run("test -g pcg32 --until-failure --csv")
     [row] = csv.DictReader(io.StringIO(ran.out))
     assert (ran.code, row["bits"], row["error"]) == (130, "160000", "interrupted")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._battery.engine import Counter, Listener, can_split, worker_count
+from fastrng._battery.engine import Counter, can_split, unwatched, worker_count
 from fastrng._battery.plan import Plan, Tally
 from fastrng._battery.run import Progress, bits_held, checked_length, checked_progress
 from fastrng._battery.suites import resolve
@@ -94,41 +94,15 @@ def until_failure(
     p-value is corrected for every look that the limits allow, so `alpha` bounds the chance that a
     sound source fails at any of them. The other arguments are those of `battery`.
     """
-    return run_until_failure(
-        source,
-        n,
-        seconds=seconds,
-        suite=suite,
-        width=width,
-        alpha=alpha,
-        workers=workers,
-        executor=executor,
-        progress=progress,
-    )
-
-
-def run_until_failure(
-    source: Any,
-    n: float | None = None,
-    *,
-    seconds: float | None = None,
-    suite: Any = "default",
-    width: int | None = None,
-    alpha: float = 1e-9,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: Progress | None = None,
-    on_first_segment: Listener | None = None,
-) -> Iterator[Report]:
-    """`until_failure`, which also shows the start of the stream, again each time that it grows."""
     name, tests = resolve(suite)
     alpha, threads = probability("alpha", alpha), worker_count(workers)
     limit, tell = checked_length(n) or math.inf, checked_progress(progress)
     allowed = math.inf if seconds is None else positive("seconds", seconds)
+    source, listeners = unwatched(source)
 
     def count(counter: Counter, length: int, deadline: float) -> Tally:
-        if on_first_segment and not counter.tally.bits:
-            counter.listeners.append(on_first_segment)
+        if not counter.tally.bits:
+            counter.listeners += listeners
         with closing(counter.until(length)) as tallies:
             for tally in tallies:
                 tell(tally.bits, None if limit == math.inf else int(limit))

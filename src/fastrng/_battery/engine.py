@@ -5,7 +5,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
@@ -25,6 +25,18 @@ _THREAD_SEGMENTS = 8
 _REMOTE_SEGMENTS = 256
 # Each thread holds a segment and its scratch; more than this many gain little and cost memory.
 _MOST_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Watched:
+    """A source whose first segment is shown to whoever draws pictures, each time that it grows."""
+
+    source: Any
+    listener: Listener
+
+
+def unwatched(source: Any) -> tuple[Any, list[Listener]]:
+    return (source.source, [source.listener]) if isinstance(source, Watched) else (source, [])
 
 
 def worker_count(workers: int | None) -> int:

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from fastrng._battery.checkpoint import SavingCounter
-from fastrng._battery.engine import Counter, Listener, worker_count
+from fastrng._battery.engine import Counter, unwatched, worker_count
 from fastrng._battery.plan import Plan
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
@@ -75,36 +75,10 @@ def battery(
     the same either way. `progress` is called with the bits done and the bits in all, which is
     None when the length is unknown. A run with a `checkpoint` file resumes where it was stopped.
     """
-    return run_battery(
-        source,
-        n,
-        suite=suite,
-        width=width,
-        alpha=alpha,
-        workers=workers,
-        executor=executor,
-        progress=progress,
-        checkpoint=checkpoint,
-    )
-
-
-def run_battery(
-    source: Any,
-    n: float | None = None,
-    *,
-    suite: Any = "default",
-    width: int | None = None,
-    alpha: float = 1e-9,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: Progress | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    on_first_segment: Listener | None = None,
-) -> Report:
-    """`battery`, which also shows the start of the stream to whoever draws pictures of it."""
     name, tests = resolve(suite)
     alpha, threads = probability("alpha", alpha), worker_count(workers)
     n, progress = checked_length(n), checked_progress(progress)
+    source, listeners = unwatched(source)
     with open_source(source, width) as reader:
         plan = Plan.of(tests, reader.layout)
         stop = bits_to_read(reader, n)
@@ -116,8 +90,7 @@ def run_battery(
             if checkpoint is None
             else SavingCounter(checkpoint, named, reader, plan, threads, executor)
         )
-        if on_first_segment:
-            counter.listeners.append(on_first_segment)
+        counter.listeners += listeners
         with closing(counter.until(stop)) as tallies:
             for tally in tallies:
                 progress(tally.bits, total)

@@ -19,7 +19,7 @@ from fastrng._battery.plan import Plan
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
-from fastrng._results import Report, Result, Verdict, verdict_of
+from fastrng._results import Judged, Report, Result
 from fastrng._sources.opening import open_source
 from fastrng.stats import _tails as tails
 from fastrng.stats._test import Test
@@ -33,7 +33,7 @@ _MOST_SEEDS = 10**6
 
 
 @dataclass(frozen=True, repr=False)
-class Survey:
+class Survey(Judged):
     """One report for each seed, and what they say together.
 
     `pvalues` also holds the order test on too few values for a battery. Such a p-value is only the
@@ -71,26 +71,14 @@ class Survey:
 
     @property
     def log10_pvalue(self) -> float:
+        """Of the worst seed, or of the test that rejects most often; corrected."""
         return min(0.0, *(log10_p for log10_p, _ in self._evidence()))
-
-    @property
-    def pvalue(self) -> float:
-        """The corrected p-value of the worst seed, or of the test that rejects most often."""
-        return 10.0**self.log10_pvalue
-
-    @property
-    def verdict(self) -> Verdict:
-        return verdict_of(self.log10_pvalue, self.alpha)
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict != "fail"
 
     @property
     def findings(self) -> tuple[str, ...]:
         """What is wrong, or suspect, in sentences."""
         evidence = self._evidence()
-        return tuple(text for p, text in evidence if verdict_of(p, self.alpha) != "pass")
+        return tuple(text for p, text in evidence if self._verdict_at(p) != "pass")
 
     def _evidence(self) -> list[tuple[float, str]]:
         """Two ways to fail, each with its log₁₀ p-value, corrected for both, and its sentence."""

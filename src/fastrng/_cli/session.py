@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fastrng._battery.doubling import run_until_failure
-from fastrng._battery.engine import Listener
-from fastrng._battery.run import Progress, run_battery
+from fastrng._battery.doubling import until_failure
+from fastrng._battery.engine import Watched
+from fastrng._battery.run import Progress, battery
 from fastrng._cli.inputs import Input
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
@@ -52,9 +52,10 @@ class Session:
     def _test(self, input: Input, label: str) -> Entry:
         report = error = None
         firsts: list[Segment] = []
+        source = Watched(input.source, firsts.append) if self.illustrated else input.source
         try:
             with progress_bar(label) as progress:
-                for latest in self._reports(input, progress, firsts.append):
+                for latest in self._reports(source, progress):
                     report = latest
         except NotEnoughDataError as shortage:
             report, error = shortage.report or report, str(shortage)
@@ -69,18 +70,12 @@ class Session:
         pictures = pictures_of(firsts[-1]) if report and firsts else ()
         return Entry(input.name, report, error, pictures)
 
-    def _reports(
-        self, input: Input, progress: Progress | None, listener: Listener
-    ) -> Iterator[Report]:
-        options: dict[str, Any] = self.options | {
-            "progress": progress,
-            "on_first_segment": listener if self.illustrated else None,
-        }
+    def _reports(self, source: Any, progress: Progress | None) -> Iterator[Report]:
         if not self.doubling:
-            yield run_battery(input.source, **options)
+            yield battery(source, progress=progress, **self.options)
             return
         start = time.monotonic()
-        for report in run_until_failure(input.source, **options):
+        for report in until_failure(source, progress=progress, **self.options):
             self.printer.look(report, time.monotonic() - start)
             yield report
 
