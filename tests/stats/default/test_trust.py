@@ -7,14 +7,18 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from benchmarks.calibrate import Calibration, calibrate
-from fastrng import _native, battery
+from fastrng import InputError, _native, battery, stats
+from fastrng._battery.default_suite import DEFAULT
 from fastrng.stats._costly.collisions import expected_collisions
 from fastrng.stats._costly.matrix_rank import _log_deficit_chances
 from fastrng.stats._counting import gaps
 from fastrng.stats._structure.complexity import _log_chance
 from tests.stats.default.test_kernels import slow_berlekamp_massey, slow_rank
+from tests.stats.words import random_words, seeds
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -80,3 +84,25 @@ def test_the_report_is_the_same_on_every_back_end(width):
     finally:
         _native.use_backend(chosen)
     assert all(report == reports[0] for report in reports)
+
+
+@pytest.mark.kernel
+@settings(max_examples=12)
+@given(
+    st.integers(1, 64),
+    st.integers(1, 40) | st.integers(1, 3000),
+    st.sampled_from([0.5, 0.0, 0.03, 1.0]),
+    seeds,
+)
+@pytest.mark.parametrize("name", [test.title for test in DEFAULT if test.title != "order"])
+def test_each_test_alone_ends_cleanly_on_any_input(name, width, length, density, seed):
+    try:
+        result = getattr(stats, name)(random_words(seed, length, width, density), width)
+    except InputError as error:
+        reason = str(error)
+    else:
+        assert 0 <= result.pvalue <= 1
+        assert math.isfinite(result.log10_pvalue)
+        assert density != 0.5 or result.pvalue > 1e-6 or name == "runs"
+        return
+    assert "needs" in reason or "does not apply" in reason
