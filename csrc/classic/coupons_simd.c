@@ -20,8 +20,9 @@ FR_INLINE uint64_t collect(Planes planes, size_t start, size_t last, vu64 *seen,
     vu64 all = ~(vu64){0}, lane_numbers;
     for (unsigned lane = 0; lane < CELL_LANES; lane++)
         lane_numbers[lane] = lane;
+    unsigned groups = (1u << depth) / CELL_LANES;
 #pragma GCC unroll 8
-    for (unsigned group = 0; group < (1u << depth) / CELL_LANES; group++) {
+    for (unsigned group = 0; group < groups; group++) {
         vu64 cell = lane_numbers + group * CELL_LANES, found = ~(vu64){0};
 #pragma GCC unroll 8
         for (unsigned k = 0; k < depth; k++)
