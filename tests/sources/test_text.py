@@ -165,6 +165,12 @@ def test_short_texts(text, expected):
     assert read(text)[0] == expected
 
 
+def test_noise_before_a_serial_log_does_not_make_it_binary():
+    log = RAW[:200] + b"\r\n" + lines("{}").encode()
+    assert read(log) == AS_WORDS
+    assert "Skipped line" in notes(file_of(log))
+
+
 def test_the_worked_example():
     assert monobit(file_of("10110 10101")).pvalue == pytest.approx(0.527089, abs=1e-6)
 

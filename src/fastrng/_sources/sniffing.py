@@ -106,7 +106,8 @@ def _share(pattern: re.Pattern[str], text: str) -> float:
 
 
 def _may_be_text(text: str, encoding: str) -> bool:
-    if encoding == "utf-8" and _share(_CONTROL, text) < 0.03:
+    # A serial line may start with noise.
+    if encoding == "utf-8" and (_share(_CONTROL, text) < 0.03 or _ENDS_IN_NUMBERS.search(text)):
         return True
     return _share(_PLAIN, text) > (0.85 if encoding == "utf-8" else 0.15)
 
