@@ -96,7 +96,7 @@ def test_every_suite_resumes(suite, saved, stop):
     n = 2 * Plan.of(suites.SUITES[suite], Layout.of_width(31)).segment_bits + 1000
 
     def run(**options):
-        return battery(generators.RANDU(1), n, suite=suite, **options).to_dict()
+        return json.dumps(battery(generators.RANDU(1), n, suite=suite, **options).to_dict())
 
     stop(generators.RANDU(1), n, suite=suite, segments=2)
     assert run(checkpoint=saved) == run()

@@ -111,7 +111,8 @@ def _pack(saved: Saved, archive: zipfile.ZipFile) -> None:
     tests = []
     for number, test in enumerate(saved.tests):
         arrays = [key for key, value in test.counts.items() if is_array(value)]
-        numbers = {key: value for key, value in test.counts.items() if key not in arrays}
+        # An array's place is held, since the order of the counts shows in a report's JSON.
+        numbers = {key: None if key in arrays else value for key, value in test.counts.items()}
         tests.append({"name": test.name, "probe": test.probe, "numbers": numbers, "arrays": arrays})
         for key in arrays:
             with archive.open(f"{number}.{key}.npy", "w", force_zip64=True) as member:
