@@ -105,7 +105,8 @@ class OnCycles(Method):
         return reading
 
     def error(self, length: int) -> float:
-        return 0.02
+        """A shorter walk has cycles enough only if they are brief, which adds the second term."""
+        return 0.02 + 4000 / length
 
 
 @dataclass(frozen=True)
