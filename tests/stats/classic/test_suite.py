@@ -37,7 +37,7 @@ def test_counts_are_the_same_wherever_the_stream_is_cut(counted, test, range_, n
 
 
 def test_the_report_does_not_depend_on_the_workers():
-    data = np.random.default_rng(0).bytes(3_500_001)
+    data = np.random.default_rng(0).bytes(9_500_001)  # three segments
     one, two = (battery(data, suite="classic", workers=workers) for workers in (1, 2))
     assert one == two
     assert (one.verdict, len(one.results), one.skipped) == ("pass", 30, ())
