@@ -21,7 +21,7 @@ CSRC = ROOT / "csrc"
 
 # No contraction into fused multiply-adds: every back end must round alike.
 FLAGS = ["-std=c11", "-O3", "-fPIC", "-ffp-contract=off", "-fno-math-errno", "-Wall", "-Wextra"]
-SANITIZE = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZE = ["-Og", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mfma", "-mpopcnt", "-mpclmul"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 X86_BACKENDS = {"avx2": AVX2, "avx512": [*AVX512, "-mprefer-vector-width=512"]}
@@ -46,22 +46,37 @@ def is_current(target: Path) -> bool:
         return False
 
 
+def digest(command: list[str]) -> str:
+    return hashlib.sha256(repr(command).encode()).hexdigest()[:10]
+
+
 def compile_file(command: list[str], source: Path, folder: Path) -> Path:
     command = [*command, "-Icsrc", "-MMD", "-c", str(source.relative_to(ROOT))]
-    target = folder / f"{source.stem}-{hashlib.sha256(repr(command).encode()).hexdigest()[:10]}.o"
+    target = folder / f"{source.stem}-{digest(command)}.o"
     if not is_current(target):
         subprocess.run([*command, "-o", str(target)], check=True, cwd=ROOT)
     return target
+
+
+def with_intrinsics(command: list[str], folder: Path) -> list[str]:
+    """Precompiles <immintrin.h>, whose parsing would otherwise be a third of the build."""
+    header = folder / f"intrinsics-{digest(command)}.h"
+    if not header.with_suffix(".h.gch").exists():
+        header.write_text("#include <immintrin.h>\n")
+        subprocess.run([*command, "-x", "c-header", header, "-o", f"{header}.gch"], check=True)
+    return [*command, "-include", str(header)]
 
 
 def compile_kernels(compiler: list[str], flags: list[str]) -> list[Path]:
     folder = ROOT / "build" / "objects"
     folder.mkdir(parents=True, exist_ok=True)
     command = [*compiler, *FLAGS, "-fvisibility=hidden", *flags]
-    variants = [
-        [*command, f"-DFR_BACKEND={name}", *instructions]
-        for name, instructions in backends(compiler).items()
-    ]
+
+    def for_backend(name: str, instructions: list[str]) -> list[str]:
+        own = [*command, f"-DFR_BACKEND={name}", *instructions]
+        return with_intrinsics(own, folder) if instructions else own
+
+    variants = [for_backend(*backend) for backend in backends(compiler).items()]
     jobs = [
         (variant, source, folder)
         for source in sorted(CSRC.rglob("*.c"))
@@ -103,7 +118,7 @@ def main() -> None:
     )
     options = parser.parse_args()
     if options.cross:
-        compile_kernels([options.cross], ["-Werror"])
+        compile_kernels([options.cross], ["-Werror", "-O1"])
     else:
         build(options.package / "_core.abi3.so", werror=options.werror, sanitize=options.sanitize)
 

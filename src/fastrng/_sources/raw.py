@@ -30,7 +30,9 @@ class Storage:
         declared.forbid("raw bytes", "column")
         order = declared.byteorder or "little"
         if not declared.bounds_values:
-            note = f"Read as raw bytes; tests on words tried both 32 and 64 bits, {order}-endian."
+            note = (
+                f"Read as raw bytes; any test on words tried both 32 and 64 bits, {order}-endian."
+            )
             layout = Layout(256, is_bytes=True, big_endian=order == "big")
             return cls(np.dtype(np.uint8), Decoding(layout, note), note)
         values = declared.range or range(1)
