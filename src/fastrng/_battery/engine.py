@@ -51,7 +51,8 @@ def can_split(reader: Reader) -> bool:
 
 
 def _count_part(plan: Plan, part: Reader, start: int, stop: int, only: Sequence[int]) -> Tally:
-    segments = unless_halted(Cutter(part, plan.segment_bits, start).until(stop))
+    cutter = Cutter(part, plan.segments_at_once * plan.segment_bits, start)
+    segments = unless_halted(cutter.until(stop))
     return reduce(plan.merge, (plan.count(segment, only) for segment in segments), Tally(0, {}))
 
 
@@ -141,6 +142,8 @@ class Counter:
         is_light = self._executor is not None and (self._reader.endless or self._reader.stamp)
         most = _REMOTE_SEGMENTS if is_light else _THREAD_SEGMENTS
         taper = 16 if self._executor is None else 4
+        if self._executor is None:
+            most *= min(4, plan.segments_at_once)
         while start < stop:
             # Jobs shrink towards both ends, where the costly tests and the stragglers are.
             room = min(start, stop - start) / plan.segment_bits

@@ -53,6 +53,10 @@ class Plan:
         scale = min((test.segment_scale for test in tests), default=1)
         return cls(layout, tests, unsuited, scale * max(1, layout.segment_bits // block) * block)
 
+    @property
+    def segments_at_once(self) -> int:
+        return min((test.segments_at_once for test in self.tests), default=1)
+
     def count(self, segment: Segment, only: Iterable[int] | None = None) -> Tally:
         numbers = range(len(self.tests)) if only is None else only
         counted = {number: self.tests[number].count(segment) for number in numbers}

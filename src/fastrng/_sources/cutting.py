@@ -13,7 +13,7 @@ from fastrng._sources.segment import Segment
 class Cutter:
     """Gives segments of `segment_bits` bits, from bit `start`. It reads no more than it needs.
 
-    The reader must be at the word that holds bit `start`, a multiple of `segment_bits`.
+    The reader must be at the word that holds bit `start`.
     """
 
     def __init__(self, reader: Reader, segment_bits: int, start: int = 0) -> None:

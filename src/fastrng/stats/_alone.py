@@ -33,14 +33,14 @@ def _segments(reader: Reader, segment_bits: int) -> Iterator[Segment]:
         )
 
 
-def run_on_reader(test: Test, reader: Reader, *, segments_at_once: int = 1) -> Result:
+def run_on_reader(test: Test, reader: Reader) -> Result:
     """The first result of the test, on the first view of the stream that it accepts."""
     layout = reader.layout
     tests = test.for_layout(layout)
     if not tests:
         raise InputError(f"{test.name} does not apply to numbers below {layout.range:,}")
     test = tests[0]
-    scale = max(segments_at_once, test.segment_scale)
+    scale = max(test.segments_at_once, test.segment_scale)
     segment_bits = scale * max(1, layout.segment_bits // test.block_bits)
     counted = map(test.count, _segments(reader, segment_bits * test.block_bits))
     parts = filter(None, counted)
@@ -52,10 +52,9 @@ def run_on_reader(test: Test, reader: Reader, *, segments_at_once: int = 1) -> R
     return outcome
 
 
-def run_alone(test: Test, source: Any, width: int | None, *, segments_at_once: int = 1) -> Result:
-    """`segments_at_once` spares Python's overhead, where the cuts do not matter to the test."""
+def run_alone(test: Test, source: Any, width: int | None) -> Result:
     with open_source(source, width) as reader:
-        return run_on_reader(test, reader, segments_at_once=segments_at_once)
+        return run_on_reader(test, reader)
 
 
 def read_whole(source: Any, width: int | None) -> Segment:

@@ -20,6 +20,7 @@ class Monobit(Test):
     """The binomial law has lighter tails than its normal limit, so small p-values are safe."""
 
     title = "monobit"
+    segments_at_once = 8
 
     def bits_needed(self, layout: Layout) -> int:
         return 100
@@ -40,4 +41,4 @@ class Monobit(Test):
 @in_battery(Monobit)
 def monobit(x: Any, width: int | None = None) -> Result:
     """Tests whether ones and zeros are equally frequent (SP 800-22, 2.1)."""
-    return run_alone(Monobit(), x, width, segments_at_once=8)
+    return run_alone(Monobit(), x, width)

@@ -39,6 +39,7 @@ class Order(WordTest):
 
     title = "order"
     judges_any_amount = True
+    segments_at_once = 8
     d: int = 4
 
     def __post_init__(self) -> None:

@@ -34,6 +34,7 @@ class Runs(Test):
     """
 
     title = "runs"
+    segments_at_once = 8
 
     def bits_needed(self, layout: Layout) -> int:
         return 100
@@ -78,7 +79,7 @@ def runs(x: Any, width: int | None = None) -> Result:
     If the share of ones is 2/√n or more from a half, the pre-test fails and `pvalue` is 0, as the
     standard says; `log10_pvalue` then measures that imbalance.
     """
-    result = run_alone(Runs(), x, width, segments_at_once=8)
+    result = run_alone(Runs(), x, width)
     if result.counts["pretest_passed"]:
         return result
     bits, ones = result.counts["bits"], result.counts["ones"]

@@ -30,6 +30,8 @@ class Test(ABC):
     judges_any_amount: ClassVar[bool] = False
     # A stopgap serves the sources that another test cannot, so elsewhere it is not missed.
     is_stopgap: ClassVar[bool] = False
+    # Where the cuts change no count, taking several segments as one spares Python's overhead.
+    segments_at_once: ClassVar[int] = 1
 
     @property
     def name(self) -> str:

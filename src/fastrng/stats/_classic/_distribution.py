@@ -27,6 +27,7 @@ _SORTED_ALONE = 1 << 24
 
 @dataclass(frozen=True)
 class DistributionTest(GridTest):
+    segments_at_once = 4
     # So many values are kept and sorted. A longer stream is judged from its counts in fine cells.
     sorted_up_to: int = field(default=1 << 16, kw_only=True)
 
@@ -114,7 +115,7 @@ def _run(test: DistributionTest, x: Any, width: int | None) -> Result:
     """Doubles keep all their bits, so that the statistic is the one that other programs give."""
     if width is None and (values := values_in_memory(x)) is not None and values.dtype == float:
         x, width = values, 53
-    return run_alone(test, x, width, segments_at_once=4)
+    return run_alone(test, x, width)
 
 
 @in_battery(KolmogorovSmirnov)
