@@ -291,4 +291,8 @@ def test_a_checkpoint_of_version_1_resumes(saved, counted):
     n = 3 * SEGMENT + 1000
     resumed = battery(generators.get("pcg32", 1), n, checkpoint=saved, workers=1)
     assert counted == [0, 3]
-    assert resumed == battery(generators.get("pcg32", 1), n)
+    # It keeps its own size of segment, which the counts of some tests depend on.
+    fresh = battery(generators.get("pcg32", 1), n)
+    assert [result.name for result in resumed.results] == [result.name for result in fresh.results]
+    assert set(battery(generators.get("pcg32", 1), n, suite="core").results) < set(resumed.results)
+    assert (resumed.verdict, resumed.bits) == ("pass", n)

@@ -50,7 +50,9 @@ class Plan:
                 f"these tests need {block:,} bits in memory at once; shorten their sequences, "
                 "or run them apart"
             )
-        scale = min((test.segment_scale for test in tests), default=1)
+        scales = [test.segment_scale for test in tests if test.segments_at_once == 1]
+        # A segment of narrow numbers takes a byte for each, which is memory enough.
+        scale = min(scales, default=1) if layout.width >= 8 else 1
         return cls(layout, tests, unsuited, scale * max(1, layout.segment_bits // block) * block)
 
     @property

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 
 from fastrng._results import Result, result_from_log
-from fastrng._sources.layout import Layout, View
-from fastrng._sources.segment import Segment
+from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
-from fastrng.stats._shares import in_growing_share
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+from fastrng.stats._shares import CostlyTest
+from fastrng.stats._test import Counts, Outcome, in_battery
 
-_FIRST_SEGMENTS = 2
 _DIMENSIONS = (1, 2, 3, 4, 8, 16)
 _KEY_BITS = 48
 _LEAST_POINTS = 1024
@@ -26,7 +24,7 @@ _UNIT = 2.0**-30
 
 
 @dataclass(frozen=True)
-class BirthdaySpacings(WordTest):
+class BirthdaySpacings(CostlyTest):
     """Among n points in k cells, the repeated spacings are nearly Poisson with mean λ = n³/4k.
 
     The true mean is lower, by a share near (λ + 3)/n. Each tail allows for twice that.
@@ -34,6 +32,7 @@ class BirthdaySpacings(WordTest):
 
     title = "birthday_spacings"
     words_needed = 2 * _LEAST_POINTS
+    first_slices = 2
 
     def views(self, layout: Layout) -> Sequence[View]:
         return wide_views(layout)
@@ -42,10 +41,7 @@ class BirthdaySpacings(WordTest):
     def _grids(self) -> list[Grid]:
         return grids(self.view.width, _KEY_BITS, _DIMENSIONS, least_bits=30)
 
-    def count(self, segment: Segment) -> Counts | None:
-        if not in_growing_share(segment.index, _FIRST_SEGMENTS):
-            return None
-        words = segment.words(self.view)
+    def count_slice(self, words: Words, number: int) -> Counts | None:
         counted = np.zeros((3, len(self._grids)), np.int64)
         for trial, grid in enumerate(self._grids):
             available = len(words) // grid.dimension

@@ -10,29 +10,23 @@ from numpy.typing import NDArray
 
 from fastrng._native import lib
 from fastrng._results import Result, result_from_log
-from fastrng._sources.layout import Layout, View
-from fastrng._sources.segment import Segment
+from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._counting.parts import wide_views
-from fastrng.stats._shares import in_growing_share
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+from fastrng.stats._shares import CostlyTest
+from fastrng.stats._test import Counts, Outcome, in_battery
 
 _BLOCK_BYTES = 512
 
 
-def _planes(segment: Segment, view: View) -> NDArray[Any]:
+def _planes(words: Words, width: int) -> NDArray[Any]:
     """One row for each bit position. One item along a row is one word along the stream."""
-
-    def transpose() -> NDArray[Any]:
-        words = segment.words(view).astype(np.uint64 if view.width > 32 else np.uint32, copy=False)
-        side = 8 * words.itemsize
-        planes = np.empty((side, len(words) // side // 16 * 16), words.dtype)
-        lib.fr_bit_planes(words, words.itemsize, planes.shape[1], planes)
-        return planes[: view.width]
-
-    return segment.shared(("planes", view), transpose)
+    side = 64 if width > 32 else 32
+    planes = np.empty((side, len(words) // side // 16 * 16), f"u{side // 8}")
+    lib.fr_bit_planes(words.astype(planes.dtype, copy=False), side // 8, planes.shape[1], planes)
+    return planes[:width]
 
 
 def _compare(planes: NDArray[Any], lag: int, columns: int) -> tuple[int, NDArray[np.int64]]:
@@ -47,11 +41,10 @@ def _compare(planes: NDArray[Any], lag: int, columns: int) -> tuple[int, NDArray
 
 
 @dataclass(frozen=True)
-class _PairTest(WordTest):
+class _PairTest(CostlyTest):
     """Each count is of independent fair bits, and so binomial. The worst of them is corrected."""
 
     lags: ClassVar[tuple[int, ...]]
-    first_segments: ClassVar[int]
     words_needed = 6144
 
     def views(self, layout: Layout) -> Sequence[View]:
@@ -66,10 +59,8 @@ class _PairTest(WordTest):
     def _finding(self, lag: int, a: int, b: int, share: str) -> str:
         raise NotImplementedError
 
-    def count(self, segment: Segment) -> Counts | None:
-        if not in_growing_share(segment.index, self.first_segments):
-            return None
-        planes = _planes(segment, self.view)
+    def count_slice(self, words: Words, number: int) -> Counts | None:
+        planes = _planes(words, self.view.width)
         trials, differing = zip(*(self._at_lag(planes, lag) for lag in self.lags), strict=True)
         return (
             {"trials": np.array(trials), "differing": np.array(differing)} if any(trials) else None
@@ -96,7 +87,7 @@ class _PairTest(WordTest):
 class BitPairs(_PairTest):
     title = "bit_pairs"
     lags = (0, 1, 2, 3, 4)
-    first_segments = 12
+    first_slices = 12
 
     def _at_lag(self, planes: NDArray[Any], lag: int) -> tuple[int, NDArray[np.int64]]:
         return _compare(planes, lag, planes.shape[1] - lag)
@@ -118,7 +109,7 @@ class Avalanche(_PairTest):
 
     title = "avalanche"
     lags = (1, 2, 3, 4, 8, 16, 32, 64, 128, 256, 512, 1024)
-    first_segments = 4
+    first_slices = 4
 
     def _at_lag(self, planes: NDArray[Any], lag: int) -> tuple[int, NDArray[np.int64]]:
         return _compare(planes[:, lag:] ^ planes[:, :-lag], 0, planes.shape[1] - lag)

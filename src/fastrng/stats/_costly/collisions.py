@@ -9,20 +9,18 @@ import numpy as np
 
 from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout, View, Words
-from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
-from fastrng.stats._shares import in_growing_share
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
+from fastrng.stats._shares import CostlyTest, in_growing_share
+from fastrng.stats._test import Counts, Outcome, in_battery
 
 Series = Literal["words", "differences", "xors"]
 
-# A generator that never repeats a 32-bit word shows only after some thirty missing collisions.
-_FIRST_SEGMENTS = 12
-_FIRST_SEGMENTS_OF_THE_REST = 3
+# Only the words themselves are worth sorting in every slice of the opening.
+_FIRST_SLICES_OF_THE_REST = 3
 _UNIT = 2.0**-30
 
 
@@ -41,7 +39,7 @@ def _series(words: Words, width: int, series: Series) -> Words:
 
 
 @dataclass(frozen=True)
-class Collisions(WordTest):
+class Collisions(CostlyTest):
     """The number of collisions is a sum of independent indicators (Vatutin and Mikhailov, 1982).
 
     So at any density, the Poisson law with its exact mean is conservative in both tails.
@@ -49,6 +47,8 @@ class Collisions(WordTest):
 
     title = "collisions"
     words_needed = 256
+    # A generator that never repeats a 32-bit word shows only after some thirty missing collisions.
+    first_slices = 12
 
     def views(self, layout: Layout) -> Sequence[View]:
         return wide_views(layout)
@@ -64,11 +64,8 @@ class Collisions(WordTest):
         )
         return [(series, grid) for series, its_grids in kinds for grid in its_grids]
 
-    def count(self, segment: Segment) -> Counts | None:
-        if not in_growing_share(segment.index, _FIRST_SEGMENTS):
-            return None
-        words, width = segment.words(self.view), self.view.width
-        everything = in_growing_share(segment.index, _FIRST_SEGMENTS_OF_THE_REST)
+    def count_slice(self, words: Words, number: int) -> Counts:
+        width, everything = self.view.width, in_growing_share(number, _FIRST_SLICES_OF_THE_REST)
         counted = np.zeros((3, len(self._trials)), np.int64)
         for trial, (series, grid) in enumerate(self._trials):
             if everything or (series == "words" and grid.dimension == 1):

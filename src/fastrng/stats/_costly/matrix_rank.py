@@ -19,9 +19,8 @@ from fastrng.stats._counting.parts import PartTest
 from fastrng.stats._shares import in_growing_share
 from fastrng.stats._test import Counts, Outcome, in_battery
 
-_FIRST_SEGMENTS = 4
 # For each side of matrix, how many are taken from a segment.
-_MATRICES = {256: 32, 1024: 1}
+_MATRICES = {256: 64, 1024: 2}
 
 
 @cache
@@ -57,7 +56,7 @@ class BitMatrixRank(PartTest):
         return self.words_for(min(_MATRICES) ** 2)
 
     def count(self, segment: Segment) -> Counts | None:
-        if not in_growing_share(segment.index, _FIRST_SEGMENTS):
+        if not in_growing_share(segment.start // segment.layout.segment_bits, first=1):
             return None
         data = self.part_bytes(segment)
         counted = np.zeros((2, len(_MATRICES)), np.int64)

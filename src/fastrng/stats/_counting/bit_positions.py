@@ -15,6 +15,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _BITS_LISTED = 6
@@ -41,6 +42,7 @@ class BitPositions(WordTest):
     """Each position's count is binomial. The p-value is the worst position's, corrected."""
 
     title = "bit_positions"
+    segment_scale = LONG_SEGMENTS
     words_needed = 16
 
     def views(self, layout: Layout) -> Sequence[View]:

@@ -16,12 +16,13 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._cells import fit
 from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _LEAST_EXPECTED = 10
 _VALUE_CELLS = 1 << 12
 # Fewer pieces than this wait as they are: a table for them would cost more than their counting.
-_FEW_PIECES = 1 << 19
+_FEW_PIECES = 1 << 18
 
 
 def _judge_cells(
@@ -116,6 +117,7 @@ class ValueFrequencies(WordTest):
     """For sources whose values the bytes do not line up with, such as dice."""
 
     title = "value_frequencies"
+    segment_scale = LONG_SEGMENTS
     is_stopgap = True
 
     def views(self, layout: Layout) -> Sequence[View]:

@@ -16,7 +16,7 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._counting.parts import PartTest
-from fastrng.stats._shares import OPENING
+from fastrng.stats._shares import in_opening
 from fastrng.stats._test import Counts, Outcome, in_battery
 
 _CELLS = 192
@@ -58,7 +58,7 @@ class ValueGaps(PartTest):
         if pieces < 2:
             return None
         cells = np.zeros(256, np.int64)
-        thinning = 0 if segment.index < OPENING else _THINNING
+        thinning = 0 if in_opening(segment) else _THINNING
         # The two sizes of word take turns too, so the ending changes every second segment.
         ending = segment.index // 2 % (1 << thinning)
         lib.fr_count_gaps(data, pieces, thinning, ending, np.empty(1 << 16, np.uint32), cells)

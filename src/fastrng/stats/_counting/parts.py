@@ -11,7 +11,7 @@ from fastrng._native import lib
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
-from fastrng.stats._shares import OPENING
+from fastrng.stats._shares import LONG_SEGMENTS, in_opening
 from fastrng.stats._test import Test, WordTest
 
 _LOW_BITS = (4, 1)
@@ -24,7 +24,7 @@ def wide_views(layout: Layout) -> list[View]:
 
 def has_turn(segment: Segment, view: View) -> bool:
     """Where the size of the words is a guess, the two guesses take turns after the opening."""
-    return segment.index < OPENING or view.origin == "own" or segment.index % 2 == view.width // 64
+    return in_opening(segment) or view.origin == "own" or segment.index % 2 == view.width // 64
 
 
 def packed_low_bits(segment: Segment, view: View, bits: int) -> NDArray[np.uint32]:
@@ -44,6 +44,7 @@ class PartTest(WordTest):
     Many generators are weakest there, and among the other bits the weakness is diluted.
     """
 
+    segment_scale = LONG_SEGMENTS
     low: int = 0
 
     @property

@@ -13,6 +13,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._alone import run_strongest
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _LAGS = np.arange(1, 5)
@@ -23,6 +24,7 @@ class Repeats(WordTest):
     """At each lag, every word repeats with a chance of 1/range, independently: a binomial law."""
 
     title = "repeats"
+    segment_scale = LONG_SEGMENTS
     words_needed = 16
 
     def views(self, layout: Layout) -> Sequence[View]:

@@ -13,6 +13,7 @@ from fastrng._results import Result, result_from_log
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats._alone import run_strongest
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._tails import LOG_2
 from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
@@ -48,6 +49,7 @@ class Cycles(Test):
     """
 
     title = "cycles"
+    segment_scale = LONG_SEGMENTS
 
     def bits_needed(self, layout: Layout) -> int:
         return 4 * _WINDOW_BITS

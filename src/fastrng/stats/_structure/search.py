@@ -12,6 +12,7 @@ from fastrng._results import result_from_log
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._phrases import FEW_VALUES
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._test import Counts, Outcome, WordTest
 
 PREDICTABLE = "A few outputs give away all the rest, so never use it for secrets."
@@ -31,6 +32,8 @@ class Search(WordTest):
     Whatever the search did, those words are independent of the rule if the source is sound. So
     the check's null law is exact, or an exact bound.
     """
+
+    segment_scale = LONG_SEGMENTS
 
     def views(self, layout: Layout) -> Sequence[View]:
         return [view for view in layout.views if self.accepts(view)]
