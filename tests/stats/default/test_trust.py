@@ -21,10 +21,9 @@ from tests.stats.default.test_kernels import slow_berlekamp_massey, slow_rank
 from tests.stats.words import random_words, seeds
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_sound_generators_pass(seed):
-    calibration = calibrate(25, longest=10**7, seed=seed)
-    assert calibration.verdicts.total() == 25
+def test_sound_generators_pass():
+    calibration = calibrate(40, longest=10**7)
+    assert calibration.verdicts.total() == 40
     assert calibration.problems() == []
 
 
@@ -71,8 +70,7 @@ def test_the_mean_numbers_of_gaps(pieces):
     assert gaps._expected(pieces) * gaps._UNIT == pytest.approx(exact, abs=2 * gaps._UNIT)
 
 
-@pytest.mark.kernel
-@pytest.mark.parametrize("width", [None, 24])
+@pytest.mark.parametrize("width", [None, pytest.param(24, marks=pytest.mark.kernel)])
 def test_the_report_is_the_same_on_every_back_end(width):
     generator = np.random.default_rng(0)
     source = generator.bytes(300_001) if width is None else generator.integers(0, 2**width, 9001)
