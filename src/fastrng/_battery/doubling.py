@@ -19,8 +19,8 @@ from fastrng._sources.layout import Words
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
 
-# The first look is this many doublings short of a segment: some 4 KB.
-_SHORT_LOOKS = 8
+# The first look is at a segment, halved for as long as it holds this many bits.
+_FIRST_LOOK_BITS = 30_000
 _LONGEST_BITS = 1 << 56
 
 
@@ -51,7 +51,8 @@ class _Replay(Reader):
 
 def _lengths(segment_bits: int, limit: float) -> list[int]:
     limit = int(min(limit, _LONGEST_BITS))
-    doubled = (segment_bits << look >> _SHORT_LOOKS for look in range(64))
+    halvings = (segment_bits // _FIRST_LOOK_BITS).bit_length() - 1
+    doubled = (segment_bits << look >> halvings for look in range(64))
     return [length for length in doubled if length < limit] + [limit]
 
 
