@@ -22,10 +22,6 @@ FR_INLINE uint64_t fr_low_mask(unsigned bits) {
     return bits >= 64 ? UINT64_MAX : ((uint64_t)1 << bits) - 1;
 }
 
-FR_INLINE uint64_t fr_rotl64(uint64_t x, unsigned by) {
-    return (x << (by & 63)) | (x >> (-by & 63));
-}
-
 FR_INLINE uint64_t fr_load64(const void *address) {
     uint64_t word;
     memcpy(&word, address, sizeof word);

@@ -12,7 +12,7 @@ from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._results import Report, Result, Skipped
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
-from fastrng.stats._test import Counts, Outcome, Test
+from fastrng.stats._test import Counts, Outcome, Test, segment_scale
 
 _LARGEST_BLOCK_BITS = 1 << 33
 
@@ -50,9 +50,7 @@ class Plan:
                 f"these tests need {block:,} bits in memory at once; shorten their sequences, "
                 "or run them apart"
             )
-        scales = [test.segment_scale for test in tests if test.segments_at_once == 1]
-        # A segment of narrow numbers takes a byte for each, which is memory enough.
-        scale = min(scales, default=1) if layout.width >= 8 else 1
+        scale = segment_scale(tests, layout)
         return cls(layout, tests, unsuited, scale * max(1, layout.segment_bits // block) * block)
 
     @property

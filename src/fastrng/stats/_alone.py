@@ -11,7 +11,7 @@ from fastrng._sources.cutting import Cutter
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
-from fastrng.stats._test import Counts, Test
+from fastrng.stats._test import Counts, Test, segment_scale
 
 # The most that a test which needs the whole sequence at once will hold.
 _WHOLE_BITS = 1 << 33
@@ -40,7 +40,7 @@ def run_on_reader(test: Test, reader: Reader) -> Result:
     if not tests:
         raise InputError(f"{test.name} does not apply to numbers below {layout.range:,}")
     test = tests[0]
-    scale = max(test.segments_at_once, test.segment_scale)
+    scale = max(test.segments_at_once, segment_scale([test], layout))
     segment_bits = scale * max(1, layout.segment_bits // test.block_bits)
     counted = map(test.count, _segments(reader, segment_bits * test.block_bits))
     parts = filter(None, counted)

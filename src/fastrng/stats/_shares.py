@@ -10,7 +10,7 @@ from fastrng._sources.layout import Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._test import Counts, WordTest
 
-# With some fifty tests, Python would take a third of the time on segments of the usual size.
+# With dozens of tests, Python would take a third of the time on segments of the usual size.
 LONG_SEGMENTS = 4
 # A slice is as long as a segment of the usual size. So many hold 10⁸ bits of the usual widths.
 _OPENING_SLICES = 12

@@ -32,6 +32,8 @@ class Test(ABC):
     is_stopgap: ClassVar[bool] = False
     # Where the cuts change no count, taking several segments as one spares Python's overhead.
     segments_at_once: ClassVar[int] = 1
+    # Where they do, its segments may be this many times the usual size. A plan takes the least.
+    segment_scale: ClassVar[int] = 1
 
     @property
     def name(self) -> str:
@@ -41,11 +43,6 @@ class Test(ABC):
     @property
     def block_bits(self) -> int:
         """Segments will hold a whole number of blocks of this size, until the last segment."""
-        return 1
-
-    @property
-    def segment_scale(self) -> int:
-        """How many times the usual size its segments may be. A plan takes its tests' least."""
         return 1
 
     def for_layout(self, layout: Layout) -> Sequence["Test"]:
@@ -99,6 +96,12 @@ class WordTest(Test):
 
     def bits_needed(self, layout: Layout) -> int:
         return math.ceil(self.words_needed * layout.bits_per_number(self.view))
+
+
+def segment_scale(tests: Sequence[Test], layout: Layout) -> int:
+    """Narrow numbers take a byte each, so a segment of the usual size is memory enough."""
+    scales = [test.segment_scale for test in tests if test.segments_at_once == 1]
+    return min(scales, default=1) if layout.width >= 8 else 1
 
 
 def in_battery(factory: Callable[..., Test]) -> Callable[[Function], Function]:

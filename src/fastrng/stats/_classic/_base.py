@@ -13,17 +13,13 @@ from fastrng._checks import whole
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._classic._numbers import Numbers, top_32_bits
+from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._test import Counts, WordTest
 
 # Cells are pooled until each expects this many.
 LEAST_EXPECTED = 10
 # A check that only a degenerate source fails takes this small a share of the level.
 SIDE_CHECK = math.log(1e-3)
-
-
-def segment_scale(view: View) -> int:
-    """Longer segments spare Python's overhead. Very narrow numbers are many to one already."""
-    return 4 if view.width >= 8 else 1
 
 
 @dataclass(frozen=True)
@@ -35,9 +31,7 @@ class ClassicTest(WordTest):
         chosen = (f for f in fields(self) if not f.kw_only and getattr(self, f.name) != f.default)
         return self.named(*(f"{f.name} = {getattr(self, f.name)}" for f in chosen))
 
-    @property
-    def segment_scale(self) -> int:
-        return segment_scale(self.view)
+    segment_scale = LONG_SEGMENTS
 
     def views(self, layout: Layout) -> Sequence[View]:
         bits = (View(2),) if layout.range == 2 else ()

@@ -5,7 +5,6 @@ from typing import Any
 
 from fastrng._results import Result
 from fastrng.stats._alone import run_alone
-from fastrng.stats._classic._base import segment_scale
 from fastrng.stats._order import Order, order
 from fastrng.stats._test import in_battery
 
@@ -13,10 +12,6 @@ from fastrng.stats._test import in_battery
 @dataclass(frozen=True)
 class Permutations(Order):
     title = "permutations"
-
-    @property
-    def segment_scale(self) -> int:
-        return segment_scale(self.view)
 
 
 @in_battery(Permutations)
