@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test build lint sanitize cross benchmark calibrate packages clean
+.PHONY: demo test build lint sanitize sanitized cross benchmark calibrate packages clean
 
 # RANDU must fail, which the command reports with exit code 1.
 demo: build
@@ -9,7 +9,7 @@ demo: build
 	$(BIN)/fastrng test --generator randu --seed 1 -n 1e8; test $$? = 1
 
 test: build .venv/with-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 build: .venv/installed
 	$(BIN)/python build_ext.py
@@ -21,12 +21,14 @@ lint: .venv/with-lint
 	find csrc -name '*.[ch]' | xargs $(BIN)/clang-format --dry-run -Werror
 
 # Python itself is not built with the sanitizers, so their runtime must be loaded first.
-sanitize: .venv/with-test
-	rm -rf build/sanitized && mkdir -p build/sanitized && cp -r src/fastrng build/sanitized
-	$(BIN)/python build_ext.py --sanitize --package build/sanitized/fastrng
+sanitize: sanitized .venv/with-test
 	PYTHONPATH=build/sanitized ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest -q -n auto -m kernel --capture=sys
+		$(BIN)/pytest -q -n auto --dist worksteal -m kernel --capture=sys
+
+sanitized: .venv/installed
+	rm -rf build/sanitized && mkdir -p build/sanitized && cp -r src/fastrng build/sanitized
+	$(BIN)/python build_ext.py --sanitize --package build/sanitized/fastrng
 
 cross: .venv/installed
 	$(BIN)/python build_ext.py --cross aarch64-linux-gnu-gcc
