@@ -12,6 +12,7 @@ from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._results import Report, Result, Skipped
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
+from fastrng.stats._phrases import values_of
 from fastrng.stats._test import Counts, Outcome, Test, segment_scale
 
 _LARGEST_BLOCK_BITS = 1 << 33
@@ -81,7 +82,7 @@ class Plan:
             else:
                 amount = f"{needed:,}" if tally.bits < needed else f"more than {tally.bits:,}"
                 outcomes.append(Skipped(test.name, f"needs {amount} bits"))
-        reason = f"does not apply to numbers below {self.layout.range:,}"
+        reason = f"does not apply to {values_of(self.layout)}"
         outcomes += [Skipped(name, reason) for name in self.unsuited]
         results = with_causes([outcome for outcome in outcomes if isinstance(outcome, Result)])
         skipped = tuple(outcome for outcome in outcomes if isinstance(outcome, Skipped))

@@ -11,6 +11,7 @@ from fastrng._sources.cutting import Cutter
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
+from fastrng.stats._phrases import values_of
 from fastrng.stats._test import Counts, Test, segment_scale
 
 # The most that a test which needs the whole sequence at once will hold.
@@ -38,7 +39,7 @@ def run_on_reader(test: Test, reader: Reader) -> Result:
     layout = reader.layout
     tests = test.for_layout(layout)
     if not tests:
-        raise InputError(f"{test.name} does not apply to numbers below {layout.range:,}")
+        raise InputError(f"{test.name} does not apply to {values_of(layout)}")
     test = tests[0]
     scale = max(test.segments_at_once, segment_scale([test], layout))
     segment_bits = scale * max(1, layout.segment_bits // test.block_bits)
@@ -79,7 +80,7 @@ def run_strongest(test: Test, source: Any, width: int | None) -> Result:
         totals: dict[Test, Counts] = {}
         tests = test.for_layout(layout)
         if not tests:
-            raise InputError(f"{test.title} does not apply to numbers below {layout.range:,}")
+            raise InputError(f"{test.title} does not apply to {values_of(layout)}")
         for segment in _segments(reader, layout.segment_bits):
             for each in tests:
                 if counts := each.count(segment):

@@ -2,7 +2,7 @@
 
 import math
 
-from fastrng._sources.layout import View
+from fastrng._sources.layout import Layout, View
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -27,6 +27,10 @@ def modulus(m: int) -> str:
 def words(view: View) -> str:
     """What to call the numbers of a view."""
     return "outputs" if view.origin == "own" else view.label
+
+
+def values_of(layout: Layout) -> str:
+    return f"numbers below {layout.range:,}" if layout.is_converted else f"{layout.width}-bit words"
 
 
 def linear_sum(terms: list[tuple[int, str]]) -> str:
