@@ -15,6 +15,7 @@ import numpy as np
 from scipy import stats
 
 from fastrng import NotEnoughDataError, battery
+from fastrng._results import title_of
 
 WIDTHS = (1, 8, 31, 32, 64)
 GENERATORS = (np.random.PCG64, np.random.PCG64DXSM, np.random.Philox, np.random.SFC64)
@@ -92,7 +93,7 @@ class Calibration:
     def table(self):
         by_test = defaultdict(list)
         for name, values in self.pvalues.items():
-            by_test[name.partition(" (")[0]] += values
+            by_test[title_of(name)] += values
         rows = [f"{'share of p-values below':24}{'count':>8}" + "".join(f"{x:8}" for x in LEVELS)]
         for name, values in by_test.items():
             shares = "".join(f"{np.mean(np.less(values, level)):8.4f}" for level in LEVELS)

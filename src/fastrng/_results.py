@@ -118,6 +118,11 @@ class Result:
         return result_html(self)
 
 
+def title_of(name: str) -> str:
+    """The test that a result comes from: its name, less the details in brackets."""
+    return name.partition(" (")[0]
+
+
 def result_from_log(
     name: str, statistic: float, log_p: float, counts: Mapping[str, Any], finding: str | None = None
 ) -> Result:
@@ -187,7 +192,7 @@ class Report(Judged):
         by_test: dict[str, str] = {}
         for result in self.failures or self._below(SUSPECT_BELOW):
             sentence = result.finding or f"The {result.name} test rejects the data."
-            by_test.setdefault(result.name.partition(" (")[0], sentence)
+            by_test.setdefault(title_of(result.name), sentence)
         return tuple(dict.fromkeys(by_test.values()))
 
     def to_dict(self) -> dict[str, Any]:

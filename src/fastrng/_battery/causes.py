@@ -7,17 +7,13 @@ name that would mislead, so such a result takes the finding of its cause.
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from fastrng._results import Result
+from fastrng._results import Result, title_of
 
 _CERTAIN_LOG10 = -20
 _LATTICE_REACH = 16
 _RULES = ("lattice", "lagged", "products", "carry", "recurrence", "bit_complexity")
 # These say how a stuck source is stuck, which a period does not.
 _PLAIN_FACTS = ("cycles", "monobit")
-
-
-def _title(result: Result) -> str:
-    return result.name.partition(" (")[0]
 
 
 def _view(result: Result) -> str:
@@ -52,9 +48,9 @@ _EXPLAINS: dict[tuple[str, str], Callable[[Result, Result], bool]] = {
 
 
 def _explains(cause: Result, symptom: Result) -> bool:
-    if _title(cause) == "cycles" and "period" in cause.counts:
-        return _title(symptom) not in _PLAIN_FACTS
-    rule = _EXPLAINS.get((_title(symptom), _title(cause)))
+    if title_of(cause.name) == "cycles" and "period" in cause.counts:
+        return title_of(symptom.name) not in _PLAIN_FACTS
+    rule = _EXPLAINS.get((title_of(symptom.name), title_of(cause.name)))
     return rule is not None and rule(symptom, cause)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from fastrng._report.wording import counted, pvalue_text
-from fastrng._results import Report, Result, Skipped
+from fastrng._results import Report, Result, Skipped, title_of
 
 _RULE = "-" * 78
 _UNEVEN_BELOW = 1e-4
@@ -17,16 +17,12 @@ def is_nist(result: Result) -> bool:
     return "uniformity_pvalue" in result.counts
 
 
-def _title(name: str) -> str:
-    return name.partition(" (")[0]
-
-
 def _rows(results: Sequence[Result], skipped: Sequence[Skipped]) -> Iterator[Result | Skipped]:
     """In NIST's order. A test that did not apply keeps its usual number of rows."""
     from fastrng.stats._nist.suite import suite
 
     for method in suite().methods:
-        own = [result for result in results if _title(result.name) == method.title]
+        own = [result for result in results if title_of(result.name) == method.title]
         yield from own or [s for s in skipped if s.name == method.title][:1] * len(method.labels)
 
 
@@ -83,7 +79,7 @@ def _line(row: Result | Skipped, marks: Mapping[Result, str]) -> str:
     name, flagged, uneven = row.name, row in marks, False
     if counts["sts"]:
         least, most = _sts_limits(max(1, sequences), counts["significance"])
-        name, flagged = _title(name), not least <= passed <= most
+        name, flagged = title_of(name), not least <= passed <= most
         uneven = pvalue is not None and pvalue < _UNEVEN_BELOW
     pvalue = counts.get("nist_pvalue", pvalue)
     return "".join(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fastrng._report.nist import is_nist
 from fastrng._report.tables import suite_tables
 from fastrng._report.wording import counted, printable, pvalue_text
-from fastrng._results import SUSPECT_BELOW, Report, Result
+from fastrng._results import SUSPECT_BELOW, Report, Result, title_of
 
 COLUMNS = 96
 FINDINGS_SHOWN = 4
@@ -34,7 +34,7 @@ def flagged(report: Report) -> list[Result]:
 
 def flagged_tests(report: Report, room: int) -> str:
     """The titles of the flagged results, as far as they fit."""
-    titles = dict.fromkeys(result.name.partition(" (")[0] for result in flagged(report))
+    titles = dict.fromkeys(title_of(result.name) for result in flagged(report))
     return textwrap.shorten(printable(", ".join(titles)), room, placeholder=" …")
 
 

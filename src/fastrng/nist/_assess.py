@@ -116,10 +116,8 @@ def _assess(
     stop = math.inf
     if reader.size is None and reader.default_bits < math.inf:
         stop = max(1, int(reader.default_bits) // length) * length
-    counter = Counter(reader, plan, threads)
-    for _ in counter.until(sequences * length if sequences else stop):
-        pass
-    tally, notes = counter.tally, list(reader.notes)
+    tally = Counter(reader, plan, threads).reach(sequences * length if sequences else stop)
+    notes = list(reader.notes)
     if sequences is None and tally.bits == stop:
         notes.append(f"With no number of sequences given, reading stopped at {stop:,} bits.")
     leftover = int(held if held < math.inf else tally.bits) - tally.bits // length * length

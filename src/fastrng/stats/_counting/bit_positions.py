@@ -65,13 +65,13 @@ class BitPositions(WordTest):
         worst = int(np.abs(2 * ones - words).argmax())
         z = (2 * int(ones[worst]) - words) / math.sqrt(words)
         log_p = tails.binomial_two_sided(int(ones[worst]), words) + math.log(len(ones))
-        finding = self._stuck(counts, layout) or (
+        finding = self._stuck(counts) or (
             f"Bit {worst} of the {phrases.words(self.view)} is biased: it is 1 in "
             f"{phrases.share(ones[worst], words)} of them, not 50%."
         )
         return [result_from_log(self.name, z, log_p, counts, finding)]
 
-    def _stuck(self, counts: Counts, layout: Layout) -> str | None:
+    def _stuck(self, counts: Counts) -> str | None:
         ones, width = counts["ones"], self.view.width
         stuck = {
             value: np.flatnonzero(ones == value * counts["words"]).tolist() for value in (0, 1)
