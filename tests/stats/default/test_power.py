@@ -80,6 +80,7 @@ def test_constant_streams_fail_cleanly(byte, width):
     report = battery(bytes([byte]) * 200_000, width=width)
     assert report.verdict == "fail"
     assert "period of 1" in report.findings[0]
+    assert "never use it for secrets" in report.findings[0]
     assert len(report.findings) <= 2
     json.dumps(report.to_dict(), allow_nan=False)
     assert all(np.isfinite([r.statistic, r.log10_pvalue]).all() for r in report.results)

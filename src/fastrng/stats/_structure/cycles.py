@@ -22,6 +22,10 @@ _WINDOW_BITS = 128
 _ANCHOR_BITS = 136
 _MOST_ANCHORS = 1 << 16
 _HASH, _CHECK, _POSITION = range(3)
+_MEANING = (
+    " A simulation gains nothing from the repeated part, and it can be foretold, so never use it "
+    "for secrets."
+)
 
 
 def _thinned(anchors: NDArray[np.uint64], level: int) -> NDArray[np.uint64]:
@@ -101,6 +105,7 @@ class Cycles(Test):
             finding = f"The output falls into a cycle with a period of {period:,} {unit}."
             if period == 1:
                 finding = "The output sticks on one value (a period of 1)."
+            finding += _MEANING
             return [result_from_log(self.name, period, log_p, {"period": period}, finding)]
 
         anchors = counts["anchors"]
@@ -125,10 +130,7 @@ class Cycles(Test):
                 f"A block of output comes again {_amount(offset, layout)} later; it first stands "
                 f"near bit {start:,}."
             )
-        finding += (
-            " A short cycle, a reused seed or a buffer read twice does this. The repeated part is "
-            "worthless."
-        )
+        finding += f" A short cycle, a reused seed or a buffer read twice does this.{_MEANING}"
         log_p = 2 * math.log(counts["bits"]) - _ANCHOR_BITS * LOG_2
         return [
             result_from_log(
