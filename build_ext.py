@@ -64,7 +64,7 @@ def with_intrinsics(command: list[str], folder: Path) -> list[str]:
     if not header.with_suffix(".h.gch").exists():
         header.write_text("#include <immintrin.h>\n")
         subprocess.run([*command, "-x", "c-header", header, "-o", f"{header}.gch"], check=True)
-    return [*command, "-include", str(header)]
+    return [*command, "-include", str(header.relative_to(ROOT))]
 
 
 def compile_kernels(compiler: list[str], flags: list[str]) -> list[Path]:
