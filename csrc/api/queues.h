@@ -1,4 +1,4 @@
-/* Queue simulation. fastrng/queues/_tallies.py mirrors these structures. */
+/* Queue simulation. fastrng/queues/_simulation/tallies.py mirrors these structures. */
 
 /* What became of the customers of one stage (a class of customers at a station). */
 typedef struct {

@@ -6,8 +6,8 @@ from scipy import stats
 
 from fastrng._errors import InputError, InputTypeError
 from fastrng._native import lib
+from fastrng._stochastic.draws import uniforms
 from fastrng.markov import poisson_process
-from fastrng.markov._draws import uniforms
 
 
 @pytest.mark.parametrize("count", [5, 2048, 2049, 5001])

@@ -55,7 +55,7 @@ def queue(
 
     from fastrng import generators
     from fastrng._checks import probability
-    from fastrng.queues._kendall import parse
+    from fastrng.queues._model.kendall import parse
     from fastrng.queues._simulate import simulate_system
 
     system = parse(

@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._arrays import TOLERANCE, Floats, Integers, frozen, non_negative
 from fastrng._errors import InputError, InputTypeError
 from fastrng._native import lib
-from fastrng.markov import _graph, _gth
-from fastrng.markov._arrays import Floats, Integers, frozen, non_negative
-from fastrng.markov._draws import uniforms
-
-# How far a sum of probabilities may be from 1.
-TOLERANCE = 1e-9
+from fastrng._stochastic import graph, gth
+from fastrng._stochastic.draws import uniforms
 
 
 class Walker:
@@ -97,11 +94,11 @@ class BaseChain:
 
     @cached_property
     def _classes(self) -> list[Integers]:
-        return _graph.classes(self._moves)
+        return graph.classes(self._moves)
 
     @cached_property
     def _closed(self) -> list[Integers]:
-        return [members for members in self._classes if _graph.is_closed(self._moves, members)]
+        return [members for members in self._classes if graph.is_closed(self._moves, members)]
 
     @cached_property
     def _transient(self) -> Integers:
@@ -128,7 +125,7 @@ class BaseChain:
     def _laws(self) -> Floats:
         laws = np.zeros((len(self._closed), len(self._states)))
         for law, members in zip(laws, self._closed, strict=True):
-            law[members] = _gth.stationary_law(self._rates[np.ix_(members, members)])
+            law[members] = gth.stationary_law(self._rates[np.ix_(members, members)])
         return laws
 
     def stationary_laws(self) -> Floats:
@@ -155,7 +152,7 @@ class BaseChain:
     def _absorption(self) -> tuple[Floats, Floats]:
         rows = self._rates[self._transient]
         exits = np.stack([rows[:, members].sum(axis=1) for members in self._closed], axis=1)
-        return _gth.until_exit(rows[:, self._transient], exits)
+        return gth.until_exit(rows[:, self._transient], exits)
 
     def absorption(self) -> Floats:
         """The chance of ending in each recurrent class (column) from each transient state (row).
@@ -176,14 +173,14 @@ class BaseChain:
         if not goal.any():
             raise InputError("target is empty; give a state, or a list of states")
         moves = self._moves & ~goal[:, None]
-        hopeless = ~_graph.can_reach(moves, goal)
+        hopeless = ~graph.can_reach(moves, goal)
         between = ~(goal | hopeless)
         rows = self._rates[between]
         exits = np.stack([rows[:, goal].sum(axis=1), rows[:, hopeless].sum(axis=1)], axis=1)
         chances, times = goal.astype(np.float64), np.zeros(len(goal))
-        ways, times[between] = _gth.until_exit(rows[:, between], exits)
+        ways, times[between] = gth.until_exit(rows[:, between], exits)
         chances[between] = ways[:, 0]
-        unsure = _graph.can_reach(moves, hopeless)
+        unsure = graph.can_reach(moves, hopeless)
         return np.where(unsure, chances, 1.0), np.where(unsure, np.inf, times)
 
     def hitting_probabilities(self, target: Any) -> Floats:

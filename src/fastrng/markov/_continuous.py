@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastrng._arrays import TOLERANCE, Floats, non_negative, refuse, square
 from fastrng._checks import positive
 from fastrng._errors import InputError
-from fastrng.markov._arrays import Floats, non_negative, refuse, square
-from fastrng.markov._base import TOLERANCE, BaseChain, Walker, stochastic
-from fastrng.markov._draws import exponentials
-from fastrng.markov._memory import check_room
-from fastrng.markov._path import Path
+from fastrng._stochastic.draws import exponentials
+from fastrng._stochastic.memory import check_room
+from fastrng._stochastic.path import Path
+from fastrng.markov._base import BaseChain, Walker, stochastic
 from fastrng.sampling._driver import as_numpy
 
 _TERMS = 20  # of a Poisson law of mean at most 1; the rest is below 1e-19

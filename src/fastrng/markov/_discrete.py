@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastrng._arrays import TOLERANCE, Floats, Integers, refuse, square
 from fastrng._checks import whole
 from fastrng._errors import InputError
-from fastrng.markov import _graph
-from fastrng.markov._arrays import Floats, Integers, refuse, square
-from fastrng.markov._base import TOLERANCE, BaseChain, Walker, stochastic
-from fastrng.markov._memory import check_room
+from fastrng._stochastic import graph
+from fastrng._stochastic.memory import check_room
+from fastrng.markov._base import BaseChain, Walker, stochastic
 from fastrng.sampling._driver import as_numpy
 
 _BLOCK = 1 << 16
@@ -49,7 +49,7 @@ class Chain(BaseChain):
         return self._period(next(members for members in self._classes if number in members))
 
     def _period(self, members: Integers) -> int:
-        return _graph.period(self._matrix[np.ix_(members, members)] > 0)
+        return graph.period(self._matrix[np.ix_(members, members)] > 0)
 
     def return_times(self) -> Floats:
         """The mean number of steps from each state back to itself; infinite if transient."""

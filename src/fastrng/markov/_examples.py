@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fastrng._arrays import one_non_negative
 from fastrng._checks import whole
-from fastrng.markov._arrays import one_non_negative
 from fastrng.markov._continuous import ContinuousChain
 from fastrng.markov._population import PopulationModel
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastrng._arrays import Floats, Integers, non_negative, numbers, refuse
 from fastrng._checks import positive, whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng.markov._arrays import Floats, Integers, non_negative, numbers, refuse
-from fastrng.markov._draws import exponentials, uniforms
-from fastrng.markov._limit import Limit, scaled_counts
-from fastrng.markov._memory import check_room
-from fastrng.markov._path import Path
+from fastrng._stochastic.draws import exponentials, uniforms
+from fastrng._stochastic.limit import Limit, scaled_counts
+from fastrng._stochastic.memory import check_room
+from fastrng._stochastic.path import Path
 from fastrng.sampling._driver import as_numpy
 
 Transition = tuple[ArrayLike, Callable[[Floats], Any]]

@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastrng._arrays import Floats, non_negative, numbers, refuse
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng.markov._arrays import Floats, non_negative, numbers, refuse
-from fastrng.markov._limit import Limit, scaled_counts
-from fastrng.markov._memory import MOST_EVENTS
-from fastrng.markov._path import Path
-from fastrng.queues._experiment import replicate
-from fastrng.queues._fluid import FluidPath
-from fastrng.queues._laws import rate_of
-from fastrng.queues._layout import Layout
-from fastrng.queues._model import Extent, Model, as_extent
-from fastrng.queues._network_run import NetworkRun, solve_network
-from fastrng.queues._network_solution import NetworkSolution
-from fastrng.queues._traffic import by_station, stage_rates, station_loads
+from fastrng._stochastic.limit import Limit, scaled_counts
+from fastrng._stochastic.memory import MOST_EVENTS
+from fastrng._stochastic.path import Path
+from fastrng.queues._model.laws import rate_of
+from fastrng.queues._model.layout import Layout
+from fastrng.queues._model.parts import Extent, Model, as_extent
+from fastrng.queues._model.traffic import by_station, stage_rates, station_loads
+from fastrng.queues._results.network_run import NetworkRun
+from fastrng.queues._simulation.experiment import replicate
+from fastrng.queues._theory.fluid import FluidPath
+from fastrng.queues._theory.network_solution import NetworkSolution
+from fastrng.queues._theory.solve_network import solve_network
 
 _MOST_AT_START = 10**15
 

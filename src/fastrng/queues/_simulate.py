@@ -6,10 +6,9 @@ from typing import Any
 
 from fastrng._checks import whole
 from fastrng._errors import InputError
-from fastrng.queues._experiment import replicate
-from fastrng.queues._kendall import Process, System
-from fastrng.queues._laws import Constant, Erlang, Law, as_law
-from fastrng.queues._model import (
+from fastrng.queues._model.kendall import Process, System
+from fastrng.queues._model.laws import Constant, Erlang, Law, as_law
+from fastrng.queues._model.parts import (
     Model,
     Stage,
     Station,
@@ -19,7 +18,8 @@ from fastrng.queues._model import (
     as_extent,
     count_or_infinity,
 )
-from fastrng.queues._run import Run
+from fastrng.queues._results.run import Run
+from fastrng.queues._simulation.experiment import replicate
 
 
 def simulate(

@@ -7,16 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastrng._arrays import TOLERANCE, Floats, refuse, square
 from fastrng._checks import finite, whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng.markov import _graph
-from fastrng.markov._arrays import Floats, refuse, square
-from fastrng.markov._base import TOLERANCE
-from fastrng.queues._laws import Law, as_law
-from fastrng.queues._layout import Layout
-from fastrng.queues._model import Model, Stage, Station, as_discipline, count_or_infinity
+from fastrng._stochastic import graph
+from fastrng.queues._model.laws import Law, as_law
+from fastrng.queues._model.layout import Layout
+from fastrng.queues._model.parts import Model, Stage, Station, as_discipline, count_or_infinity
+from fastrng.queues._model.traffic import exit_chances
 from fastrng.queues._network import Network
-from fastrng.queues._traffic import exit_chances
 
 # The traffic equations are dense.
 _MOST_STAGES = 5000
@@ -118,7 +117,7 @@ def jackson(
     and `discipline` are lists too, or one value for all. Each entry is as in `simulate`.
     """
     matrix = _routing(routing)
-    if not (leaving := _graph.can_reach(matrix > 0, exit_chances(matrix) > 0)).all():
+    if not (leaving := graph.can_reach(matrix > 0, exit_chances(matrix) > 0)).all():
         raise InputError(
             f"customers at station {leaving.argmin()} can never leave; let a row of routing sum "
             "to less than 1, or use gordon_newell for a closed network"
@@ -144,7 +143,7 @@ def gordon_newell(
             f"row {bad[0]} of routing sums to {matrix[bad[0]].sum():.12g}, not 1; "
             "no one leaves a closed network"
         )
-    if len(classes := _graph.classes(matrix > 0)) > 1:
+    if len(classes := graph.classes(matrix > 0)) > 1:
         raise InputError(
             f"no route leads from station 0 to station {classes[1][0]} and back; "
             "in a closed network, each station must be reachable from each other"

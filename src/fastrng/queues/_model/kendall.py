@@ -1,0 +1,133 @@
+"""Kendall's notation: arrivals/services/servers/capacity/population/discipline."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from fastrng._checks import finite, whole
+from fastrng._errors import InputError, InputTypeError
+from fastrng.queues._model.laws import rate_of
+from fastrng.queues._model.parts import (
+    Station,
+    as_balking,
+    as_capacity,
+    as_discipline,
+    count_or_infinity,
+)
+
+_EXAMPLES = "such as M/M/1, M/D/1, M/E2/1, M/M/inf, M/M/3/10, M/M/1/7/7 or M/M/5+M"
+
+
+@dataclass(frozen=True)
+class Process:
+    kind: str  # M, D, E or G
+    rate: float
+    scv: float
+
+    def __str__(self) -> str:
+        return f"E{round(1 / self.scv)}" if self.kind == "E" else self.kind
+
+
+@dataclass(frozen=True)
+class System:
+    arrival: Process
+    service: Process
+    station: Station
+    population: float = math.inf
+    patience_rate: float = 0.0
+
+    @property
+    def offered(self) -> float:
+        """In erlangs, and for each member if the population is finite."""
+        return self.arrival.rate / self.service.rate
+
+    @property
+    def load(self) -> float:
+        sources = self.population if self.population < math.inf else 1
+        return sources * self.offered / self.station.servers
+
+    def __str__(self) -> str:
+        counts = [self.station.servers, self.station.capacity, self.population]
+        while len(counts) > 1 and counts[-1] == math.inf:
+            counts.pop()
+        parts = [self.arrival, self.service, *counts]
+        if self.station.discipline != "fifo":
+            parts.append(self.station.discipline.upper())
+        return "/".join(map(str, parts)) + ("+M" if self.patience_rate else "")
+
+
+def _process(name: str, symbol: str, rate: object, scv: object) -> Process:
+    if phases := re.fullmatch(r"E_?([0-9]{1,9})", symbol):
+        count = whole("the number of Erlang phases", int(phases[1]), 1)
+        kind, implied = "E" if count > 1 else "M", 1 / count
+    elif symbol in ("M", "D"):
+        kind, implied = symbol, float(symbol == "M")
+    elif symbol in ("G", "GI"):
+        if scv is None:
+            raise InputError(f"a general {name} law needs {name}_scv, its variance / mean²")
+        kind, implied = "G", rate_of(f"{name}_scv", scv, zero=True)
+    else:
+        raise InputError(f"the {name} law is {symbol!r}; use M, D, G, or E and a number, as in E2")
+    if scv is not None and not math.isclose(finite(f"{name}_scv", scv), implied):
+        raise InputError(f"{symbol} has an scv of {implied:g}, not {scv}; write G for another")
+    return Process(kind, rate_of(f"{name}_rate", rate, zero=name == "arrival"), implied)
+
+
+def _count(name: str, symbol: str, given: object, default: float) -> float:
+    """From the notation, or from the argument where the notation has a letter or nothing."""
+    value = None if given is None else count_or_infinity(name, given)
+    if re.fullmatch(r"[0-9]{1,15}|INF|INFINITY|∞", symbol):
+        written = count_or_infinity(name, int(symbol) if symbol.isdigit() else None)
+        if value not in (None, written):
+            raise InputError(f"the model says {name} is {written}, but {name}={value} was given")
+        return written
+    if symbol and not re.fullmatch("[A-Z]", symbol):
+        raise InputError(f"cannot read {symbol!r} as {name}; write a model {_EXAMPLES}")
+    if symbol and value is None:
+        raise InputError(f"the model has a letter for {name}; write a number, or give {name}=")
+    return default if value is None else value
+
+
+def parse(
+    model: str,
+    *,
+    arrival_rate: object,
+    service_rate: object,
+    servers: object = None,
+    capacity: object = None,
+    population: object = None,
+    discipline: object = None,
+    arrival_scv: object = None,
+    service_scv: object = None,
+    patience_rate: object = None,
+    balking: Any = None,
+) -> System:
+    if not isinstance(model, str):
+        raise InputTypeError(f"model must be a string {_EXAMPLES}, not {type(model).__name__}")
+    text = "".join(model.upper().split())
+    if "+M" in text and patience_rate is None:
+        raise InputError("+M means that customers give up; give patience_rate, 1 / mean patience")
+    parts = text.replace("+M", "", 1).split("/")
+    order = as_discipline("fifo" if discipline is None else discipline)
+    if len(parts) > 3 and re.fullmatch("(?!INF)[A-Z_-]{2,}", parts[-1]):
+        written = as_discipline(parts.pop())
+        if discipline is not None and written != order:
+            raise InputError(f"the model says {written}, but discipline={discipline!r} was given")
+        order = written
+    if not 3 <= len(parts) <= 5 or not parts[2]:
+        raise InputError(f"cannot read the model {model!r}; use Kendall's notation, {_EXAMPLES}")
+    gaps, services, servers_symbol, capacity_symbol, population_symbol = [*parts, "", ""][:5]
+
+    count = _count("servers", servers_symbol, servers, 1)
+    size = _count("population", population_symbol, population, math.inf)
+    if capacity is None and capacity_symbol.isalpha():  # as in M/M/s/s and M/M/1/N/N
+        capacity = {population_symbol: size, servers_symbol: count}.get(capacity_symbol)
+    room = as_capacity(_count("capacity", capacity_symbol, capacity, math.inf), count)
+    return System(
+        _process("arrival", gaps, arrival_rate, arrival_scv),
+        _process("service", services, service_rate, service_scv),
+        Station(count, room, order, as_balking(balking)),
+        size,
+        0.0 if patience_rate is None else rate_of("patience_rate", patience_rate, zero=True),
+    )

@@ -1,0 +1,1 @@
+"""What a run gives: records, estimates, intervals and notes."""

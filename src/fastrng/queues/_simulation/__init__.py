@@ -1,0 +1,1 @@
+"""The engines, and the experiment that takes them through a run."""

@@ -1,0 +1,55 @@
+"""The steady state of a network."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from fastrng._arrays import Floats, non_negative, refuse
+from fastrng._errors import InputError
+from fastrng.queues._figures import Reportable, figure, figures_table, label
+from fastrng.queues._theory.solution import Solution
+
+JOURNEY_MEASURES = ("L", "Lq", "W", "Wq", "throughput")
+STATION_MEASURES = ("load", "L", "Lq", "W", "Wq", "throughput")
+
+
+@dataclass(frozen=True, eq=False)
+class Journeys(Reportable):
+    """L and Lq count customers at all stations. W and Wq are over a whole journey.
+
+    In a closed network, a journey ends with each service at station 0.
+    """
+
+    L: float
+    Lq: float
+    W: float
+    Wq: float
+    throughput: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkSolution(Journeys):
+    """The figures of whole journeys, of each station for one visit, and of each class."""
+
+    method: str
+    stations: tuple[Solution, ...]
+    classes: Mapping[Hashable, Journeys]
+    _probability: Callable[[Floats], float]
+
+    def probability(self, counts: ArrayLike) -> float:
+        """The chance that the stations hold exactly these numbers of customers."""
+        state = non_negative("counts", counts, 1)
+        refuse("counts", state, state % 1 != 0, "must be a whole number")
+        if len(state) != len(self.stations):
+            raise InputError(f"counts needs {len(self.stations)} numbers, one for each station")
+        return self._probability(state)
+
+    def __repr__(self) -> str:
+        whole = ", ".join(f"{name} {figure(getattr(self, name))}" for name in JOURNEY_MEASURES)
+        stations = {str(number): station for number, station in enumerate(self.stations)}
+        parts = [f"{self.method}: {whole}", figures_table("station", stations, STATION_MEASURES)]
+        if self.classes:
+            classes = {label(name): part for name, part in self.classes.items()}
+            parts.append(figures_table("class", classes, JOURNEY_MEASURES))
+        return "\n\n".join(parts)
