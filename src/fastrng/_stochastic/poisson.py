@@ -11,6 +11,7 @@ from fastrng._checks import positive
 from fastrng._errors import InputError, InputTypeError
 from fastrng._stochastic.draws import exponentials, uniforms
 from fastrng._stochastic.memory import MOST_EVENTS, check_room
+from fastrng._stochastic.schedule import Schedule
 from fastrng.sampling._driver import as_numpy
 
 _GRID_POINTS = 4097
@@ -23,15 +24,19 @@ class TimeVarying:
     """Poisson arrivals at the rate `rate(t)`.
 
     `peak` is a bound on the rate. Without it, one is found on a grid of 4097 dates, which can
-    miss a narrower spike.
+    miss a narrower spike. `rate` may be a `Schedule`, or a list with a rate for each unit of time.
     """
 
-    rate: Callable[[Any], Any]
+    rate: Any
     peak: float | None = None
 
     def __post_init__(self) -> None:
+        if hasattr(self.rate, "__len__") and not callable(self.rate):
+            object.__setattr__(self, "rate", Schedule(non_negative("rate", self.rate, 1)))
         if not callable(self.rate):
-            raise InputTypeError(f"rate must be a function of time, not {type(self.rate).__name__}")
+            raise InputTypeError(
+                f"rate must be a function of time or a list, not {type(self.rate).__name__}"
+            )
         if self.peak is not None:
             positive("peak", self.peak)
 
@@ -55,6 +60,8 @@ def _rates_at(rate: Callable[[Any], Any], dates: Floats) -> Floats:
 def _peak(process: TimeVarying, duration: float) -> float:
     if process.peak is not None:
         return process.peak
+    if isinstance(process.rate, Schedule):
+        return max(process.rate.values)
     grid = np.linspace(0, np.nextafter(duration, 0), _GRID_POINTS)
     return _PEAK_MARGIN * float(_rates_at(process.rate, grid).max())
 

@@ -1,6 +1,7 @@
 """Queues and their networks: simulation, with the theory beside it."""
 
 from fastrng._stochastic.poisson import TimeVarying
+from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._model.laws import Constant, Erlang
 from fastrng.queues._network import Network
 from fastrng.queues._results.intervals import Interval
@@ -28,6 +29,7 @@ __all__ = [
     "NetworkSummary",
     "Route",
     "Run",
+    "Schedule",
     "Solution",
     "Step",
     "Summary",

@@ -4,7 +4,7 @@ import inspect
 import math
 import numbers
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -63,6 +63,7 @@ class Law:
     mean: float = math.nan
     scv: float = math.nan  # variance / mean²
     length: float = math.inf
+    given: Any = field(default=None, compare=False)  # as the user wrote it
 
     @property
     def rate(self) -> float:
@@ -71,6 +72,10 @@ class Law:
 
 def as_law(name: str, given: Any, *, gaps: bool = False) -> Law:
     """`gaps` marks the times between arrivals, which alone may end or vary with time."""
+    return replace(_law(name, given, gaps), given=given)
+
+
+def _law(name: str, given: Any, gaps: bool) -> Law:
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
     if isinstance(given, numbers.Real):
