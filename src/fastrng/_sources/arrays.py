@@ -16,6 +16,7 @@ class ArrayReader(Reader):
 
     def __init__(self, values: NDArray[Any], decoding: Decoding, offset: int = 0) -> None:
         self.layout = decoding.layout
+        self.origin = decoding.origin
         self.notes = [decoding.note]
         self.size = len(values)
         self._values = values

@@ -32,6 +32,7 @@ class _GeneratorReader(Reader):
         self._needs_decoding = declared.bounds_values or self._dtype != container(bits)
         self.layout = self._decoding.layout
         if declared.bounds_values:
+            self.origin = self._decoding.origin
             self.notes = [self._decoding.note]
         elif self.layout.is_converted:
             self.notes = [

@@ -27,6 +27,7 @@ class _PiecesReader(Reader):
 
     def __init__(self, pieces: Pieces, decoding: Decoding) -> None:
         self.layout = decoding.layout
+        self.origin = decoding.origin
         self.notes = [decoding.note]
         self._pieces = pieces
         self._decoding = decoding

@@ -55,12 +55,26 @@ class Layout:
     is_bytes: bool = False
     # Whether bytes make words with the first as the most significant.
     big_endian: bool = False
-    # The source's value for the number 0, so that a picture shows a die with its own faces.
+    # The rest map a number back to the user's value: see `value_of`.
     lowest: int = field(default=0, compare=False)
+    step: int = field(default=1, compare=False)
+    is_signed: bool = field(default=False, compare=False)
+    is_fraction: bool = field(default=False, compare=False)
+    faces: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of_width(cls, width: int) -> Self:
         return cls(1 << width)
+
+    def value_of(self, number: int) -> int | float | str:
+        """What the user calls one of the source's own numbers. For floats, where its cell is."""
+        if self.faces:
+            return self.faces[number]
+        if self.is_fraction:
+            return number / self.range
+        if self.is_signed and 2 * number >= self.range:
+            return number - self.range
+        return self.lowest + self.step * number
 
     @property
     def is_converted(self) -> bool:

@@ -45,13 +45,13 @@ def npy_reader(stream: ByteStream, declared: Declared, path: str | None) -> Read
     decoding = choose_decoding(sample.view(dtype), declared, typed=True)
     order = "" if len(shape) < 2 else ", column by column" if by_column else ", row by row"
     note = f"The input is a .npy array of {count:,} {dtype.name} values{order}. {decoding.note}"
-    storage = Storage(dtype, decoding, note)
+    storage = Storage(dtype, decoding, note, offset)
     if path is None:
         return _NpyStreamReader(stream, storage, count)
     spare = os.path.getsize(path) - offset - count * dtype.itemsize
     if spare < 0:
         raise InputError(_CUT_SHORT.format(count))
-    reader = FileReader(path, storage, count * dtype.itemsize, offset)
+    reader = FileReader(path, storage, count * dtype.itemsize)
     reader.notes += [_GOES_ON] if spare else []
     return reader
 

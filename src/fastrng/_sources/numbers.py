@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fastrng._errors import InputError, InputTypeError
 from fastrng._sources.layout import Layout, Words, container
+from fastrng._sources.origin import Bounds, Origin
 from fastrng._sources.reader import Declared
 
 # A round range is believed unless it would give so narrow a sample this rarely.
@@ -35,6 +36,14 @@ class Decoding:
     twos_complement: bool = False
     plus_minus_one: bool = False
     cure: str = ""
+    bounds: Bounds = "source"
+
+    @property
+    def origin(self) -> Origin:
+        layout = self.layout
+        is_word = layout.range.bit_count() == 1 and not (layout.lowest or layout.is_fraction)
+        noun = "byte" if layout.is_bytes else "word" if is_word and layout.range > 2 else "value"
+        return Origin(noun, self.bounds)
 
     def __call__(self, values: NDArray[Any], position: int) -> Words:
         """`position` counts the values before these, for the error messages."""
@@ -109,6 +118,13 @@ def as_array(items: Sequence[Any]) -> NDArray[Any]:
 
 def choose_decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) -> Decoding:
     """The decoding for values like `sample`. `typed` says that its dtype is the user's choice."""
+    decoding = _decoding(sample, declared, typed=typed)
+    if declared.bounds_values:
+        return replace(decoding, bounds="declared")
+    return replace(decoding, bounds="inferred" if decoding.cure == _STATE_THE_RANGE else "dtype")
+
+
+def _decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) -> Decoding:
     kind = sample.dtype.kind
     if kind not in "biuf":
         raise InputTypeError(
@@ -158,14 +174,16 @@ def _for_floats(sample: NDArray[Any], declared: Declared) -> Decoding:
         )
     note = f"Each float in [0, 1) gave its top {width} bits.{coarse_floats_hint(sample, width)}"
     cure = "scale floats to [0, 1), or pass whole numbers as integers"
-    return Decoding(Layout.of_width(width), note, floats=True, cure=cure)
+    return Decoding(Layout(1 << width, is_fraction=True), note, floats=True, cure=cure)
 
 
 def _for_width(width: int, *, signed: bool, how: str = "") -> Decoding:
     note = f"Read as {'signed ' if signed else ''}{width}-bit words{how}."
     cure = _STATE_THE_RANGE if how else f"it is wider than {width} bits, so raise the width"
     low = -(1 << width - 1) if signed else 0
-    return Decoding(Layout.of_width(width), note, low, twos_complement=signed, cure=cure)
+    return Decoding(
+        Layout(1 << width, is_signed=signed), note, low, twos_complement=signed, cure=cure
+    )
 
 
 def _for_range(low: int, count: int, how: str, cure: str) -> Decoding:
@@ -181,7 +199,9 @@ def _inferred(sample: NDArray[Any]) -> Decoding:
     how = "a range inferred from the values"
     if (low, high) == (-1, 1) and sample.all():
         note = "Each value is -1 or 1, and was read as one bit."
-        return Decoding(Layout(2), note, plus_minus_one=True, cure=_STATE_THE_RANGE)
+        return Decoding(
+            Layout(2, lowest=-1, step=2), note, plus_minus_one=True, cure=_STATE_THE_RANGE
+        )
 
     def likelihood(count: int) -> float:
         """The log of the chance, at most, that `count` values give so narrow a sample."""

@@ -2,7 +2,7 @@
 
 import copy
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from fastrng._errors import InputError
 from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.numbers import Decoding, choose_decoding
+from fastrng._sources.origin import Origin
 from fastrng._sources.pieces import Pieces
 from fastrng._sources.reader import Declared, Reader
 from fastrng._sources.streams import stream_of
@@ -24,6 +25,12 @@ class Storage:
     dtype: np.dtype[Any]
     decoding: Decoding
     note: str
+    # The bytes before the first value. None if they are not those of the user's file.
+    offset: int | None = 0
+
+    @property
+    def origin(self) -> Origin:
+        return replace(self.decoding.origin, first_byte=self.offset, itemsize=self.dtype.itemsize)
 
     @classmethod
     def raw(cls, declared: Declared) -> Self:
@@ -56,6 +63,7 @@ class Storage:
 def bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:
     storage = Storage.raw(declared)
     reader = ArrayReader(storage.values(data), storage.decoding)
+    reader.origin = storage.origin
     reader.notes = [storage.note, *storage.leftover_notes(len(data))]
     return reader
 
@@ -65,6 +73,7 @@ class StreamReader(Reader):
 
     def __init__(self, stream: Pieces, storage: Storage) -> None:
         self.layout = storage.decoding.layout
+        self.origin = storage.origin
         self.notes = [storage.note]
         self._stream = stream
         self._storage = storage
@@ -84,16 +93,17 @@ class FileReader(Reader):
     splits = True
     size: int
 
-    def __init__(self, path: str, storage: Storage, size_in_bytes: int, offset: int = 0) -> None:
-        """The words take `size_in_bytes` bytes, from byte `offset` on."""
+    def __init__(self, path: str, storage: Storage, size_in_bytes: int) -> None:
+        """The words take `size_in_bytes` bytes, from the storage's offset on."""
         self.layout = storage.decoding.layout
+        self.origin = storage.origin
         self.notes = [storage.note, *storage.leftover_notes(size_in_bytes)]
         self.size = self._stop = size_in_bytes // storage.dtype.itemsize
         self._path = os.path.realpath(path)
         status = os.stat(path)
         self.stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
         self._storage = storage
-        self._offset = offset
+        self._offset = storage.offset or 0
         self._position = 0
 
     def read(self, count: int) -> Words:

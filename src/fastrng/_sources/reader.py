@@ -8,6 +8,7 @@ from typing import Self
 
 from fastrng._errors import InputError
 from fastrng._sources.layout import Layout, Words
+from fastrng._sources.origin import Origin
 
 DEFAULT_BITS = 10**8
 
@@ -52,6 +53,7 @@ class Reader(ABC):
     """A stream of numbers below `layout.range`."""
 
     layout: Layout
+    origin = Origin()
     # How the input was read, in sentences. More may be added during the reading.
     notes: list[str]
     # How many numbers there are, when that is known before reading.

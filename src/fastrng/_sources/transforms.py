@@ -49,6 +49,7 @@ class _TransformedReader(Reader):
     def __init__(self, inner: Reader, bits: Sequence[int] | None, reverse: bool) -> None:
         self.size, self.endless, self.splits = inner.size, inner.endless, inner.splits
         self.default_bits, self.stamp = inner.default_bits, inner.stamp
+        self.origin = inner.origin
         self._inner = inner
         self._reverse = reverse
         kept = range(inner.layout.width) if bits is None else bits

@@ -36,7 +36,7 @@ class Decimals:
 
     @property
     def layout(self) -> Layout:
-        return Layout(10**self.places)
+        return Layout(10**self.places, is_fraction=True)
 
     def __call__(self, fractions: Fractions, position: int) -> Words:
         # Small values are printed with more decimals, and are rounded again here. Sending every
@@ -59,7 +59,7 @@ class TopBits:
 
     @property
     def layout(self) -> Layout:
-        return Layout.of_width(self.width)
+        return Layout(1 << self.width, is_fraction=True)
 
     def __call__(self, fractions: Fractions, position: int) -> Words:
         words = _binary(fractions, self.nudge) >> np.uint64(64 - self.width)

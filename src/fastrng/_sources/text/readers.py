@@ -17,6 +17,7 @@ from fastrng._sources.numbers import (
     choose_decoding,
     coarse_floats_hint,
 )
+from fastrng._sources.origin import Lines, Origin
 from fastrng._sources.pieces import ByteStream, Pieces
 from fastrng._sources.raw import Storage, StreamReader
 from fastrng._sources.reader import Declared, Reader
@@ -39,6 +40,7 @@ def text_reader(stream: ByteStream, encoding: str, declared: Declared) -> Reader
     may_be_dump = declared.format in (None, "auto", "hex") and declared.column is None
     if may_be_dump and (dump := find_dump(text)):
         reader: Reader = StreamReader(dump.stream(text), Storage.raw(declared))
+        reader.origin = replace(reader.origin, is_hex=dump.base == 16)
         what = dump.note
     else:
         what, reader = _numbers_reader(text, declared)
@@ -64,6 +66,7 @@ def _numbers_reader(text: ByteStream, declared: Declared) -> tuple[str, Reader]:
     else:
         what = f"{BASE_NAMES[form.base]} {form.kind}"
         reader = _integers_reader(parser, form, declared)
+    reader.origin = replace(reader.origin, is_hex=form.base == 16, first_byte=None)
     reader.notes[:0] = [*notes, *form.notes]
     return what, reader
 
@@ -76,6 +79,7 @@ class _TextReader(Reader):
     ) -> None:
         self.layout = layout
         self.notes = []
+        self.lines = Lines()
         self._parser = parser
         self._stated_count = form.count
         self._sample = sample[::-1]
@@ -91,6 +95,8 @@ class _TextReader(Reader):
                     f"The header's count is wrong: the file holds {self._position:,} numbers."
                 )
             return None
+        if batch.text is None:
+            self.lines.extend(batch.lines)
         self._position += len(batch.values)
         return self._decode(batch, self._position - len(batch.values))
 
@@ -120,7 +126,8 @@ def _line_of(batches: list[Batch], index: int) -> int:
 
 def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
     width = form.width or (form.base.bit_length() - 1) * form.digits
-    if width and not declared.bounds_values:
+    is_padded = bool(width) and not declared.bounds_values
+    if is_padded:
         declared = replace(declared, width=width)
     size = _SHORT_SAMPLE if form.kind == "digits" else SAMPLE
     batches, sample = _sample(parser, SIGN_SAMPLE if declared.bounds_values else size)
@@ -136,6 +143,8 @@ def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
         return decoding.on_lines(batch.values, batch.line_of)
 
     reader = _TextReader(parser, form, batches, decoding.layout, decode)
+    bounds = "source" if is_padded else decoding.bounds
+    reader.origin = replace(decoding.origin, bounds=bounds, lines=reader.lines)
     reader.notes.append(decoding.note)
     needed = int(sample.max()).bit_length()
     if declared.width == width > needed > 1 and len(sample) >= SIGN_SAMPLE and sample.min() >= 0:
@@ -153,6 +162,9 @@ def _floats_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
     rounding = choose_rounding(sample, declared.width)
     reader = _TextReader(
         parser, form, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
+    )
+    reader.origin = Origin(
+        "value", "declared" if declared.width else "inferred", lines=reader.lines
     )
     hint = coarse_floats_hint(sample / 1e19, rounding.layout.width)
     reader.notes.append(rounding.note + hint)
