@@ -18,6 +18,7 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
+	$(BIN)/lint-imports --no-cache
 	find csrc -name '*.[ch]' | xargs $(BIN)/clang-format --dry-run -Werror
 
 # Python itself is not built with the sanitizers, so their runtime must be loaded first.

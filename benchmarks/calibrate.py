@@ -15,7 +15,6 @@ import numpy as np
 from scipy import stats
 
 from fastrng import NotEnoughDataError, battery
-from fastrng._results import title_of
 
 WIDTHS = (1, 8, 31, 32, 64)
 GENERATORS = (np.random.PCG64, np.random.PCG64DXSM, np.random.Philox, np.random.SFC64)
@@ -50,7 +49,7 @@ def one_run(number, *, suite, longest, seed):
         )
     except NotEnoughDataError:
         return None
-    pvalues = [(result.name, result.pvalue) for result in report.results]
+    pvalues = [((result.test, result.view), result.pvalue) for result in report.results]
     return f"run {number}: {bits:,} bits, width {width}", bits, report.verdict, pvalues
 
 
@@ -92,8 +91,8 @@ class Calibration:
 
     def table(self):
         by_test = defaultdict(list)
-        for name, values in self.pvalues.items():
-            by_test[title_of(name)] += values
+        for (test, _), values in self.pvalues.items():
+            by_test[test] += values
         rows = [f"{'share of p-values below':24}{'count':>8}" + "".join(f"{x:8}" for x in LEVELS)]
         for name, values in by_test.items():
             shares = "".join(f"{np.mean(np.less(values, level)):8.4f}" for level in LEVELS)

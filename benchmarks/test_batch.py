@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from fastrng import battery
-from fastrng._battery.engine import worker_count
+from fastrng._engine.counter import worker_count
 
 BITS = 1 << 31
 

@@ -103,7 +103,11 @@ def test_a_stored_report_of_schema_1_opens(line):
     stored = json.loads(line)
     report = Report.from_dict(stored)
     written = report.to_dict() | {"input": stored["input"]}
+    for result in written["results"]:
+        test, view = result.pop("test"), result.pop("view")
+        assert result["name"] in (test, f"{test} ({view})")
     assert {key: written[key] for key in stored} == stored
+    assert [diagnosis.text for diagnosis in report.diagnoses] == stored["findings"]
     for shown in (str(report), report.to_html(), report.to_csv().upper()):
         assert stored["verdict"].upper() in shown
 

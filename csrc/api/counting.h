@@ -1,6 +1,15 @@
+enum {
+    FR_POSITIONS = 64,
+    FR_REPEAT_LAGS = 4,
+    FR_PIECE_VALUES = 65536,
+    FR_GAP_CELLS = 256,
+    FR_WEIGHT_CONTEXT = 10
+};
+
 /* ones[b] is the number of ones at bit b of the data's little-endian 64-bit words. */
 void fr_count_positions(const void *data, size_t bytes, int64_t *ones);
-/* repeats[k] is the number of words that equal the one k + 1 places before, for k below 4. */
+/* repeats[k] is the number of words that equal the one k + 1 places before, for k below
+ * FR_REPEAT_LAGS. */
 void fr_count_repeats(const void *words, unsigned size, size_t count, int64_t *repeats);
 /* Packs the lowest `bits` bits (1 or 4) of each word, the first word lowest, in whole items. */
 void fr_low_bits(const void *words, unsigned size, size_t count, unsigned bits, uint32_t *out);
@@ -9,8 +18,8 @@ void fr_low_bits(const void *words, unsigned size, size_t count, unsigned bits, 
 void fr_count_pieces(const uint8_t *data, size_t pieces, uint32_t *cells);
 /* Adds each piece's distance to the last equal one (below 2^24) to cell
  * 8·floor(log2 d) + the next three bits of d; a piece's first showing goes to cell 200 or beyond,
- * of 256. It follows only the values whose low `thinning` bits are those of `ending`. `last` is
- * scratch for 65,536 items. */
+ * of FR_GAP_CELLS. It follows only the values whose low `thinning` bits are those of `ending`. `last` is
+ * scratch for FR_PIECE_VALUES items. */
 void fr_count_gaps(const uint8_t *data, size_t pieces, unsigned thinning, unsigned ending,
                    uint32_t *last, int64_t *cells);
 

@@ -24,7 +24,8 @@ void fr_nist_overlaps(const uint64_t *rows, const fr_span *span, uint64_t block,
 /* Matrices of at most 64 by 64 bits, by what their rank lacks: 0, 1, or more. */
 void fr_nist_ranks(const uint64_t *rows, const fr_span *span, unsigned height, unsigned width,
                    int64_t *tally);
-/* Blocks by the seven classes of linear complexity. The scratch takes 192 * (block + 65) bytes. */
+size_t fr_nist_complexities_scratch(unsigned block);
+/* Blocks by the seven classes of linear complexity. The scratch takes so many bytes. */
 void fr_nist_complexities(const uint64_t *rows, const fr_span *span, unsigned block, void *scratch,
                           int64_t *tally);
 

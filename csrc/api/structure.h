@@ -1,13 +1,15 @@
 /* Bit i of `column`, lowest first, is the parity of words[i] & mask. */
 void fr_bit_column(const void *words, unsigned size, size_t count, uint64_t mask, uint64_t *column);
+enum { FR_COMPLEXITY_SCRATCH = 6, FR_SEARCH_TABLE = 65536 };
 /* The linear complexity of `bits` bits, lowest first. With length = bits / 64 + 2, `scratch` holds
- * 6·length items, and `polynomial`, unless NULL, receives the recurrence in `length` items. */
+ * FR_COMPLEXITY_SCRATCH·length items, and `polynomial`, unless NULL, receives the recurrence in
+ * `length` items. */
 size_t fr_linear_complexity(const uint64_t *sequence, size_t bits, uint64_t *scratch,
                             uint64_t *polynomial);
 
 /* Looks for x[n] = f(x[n-j], x[n-k]) within `tolerance`, for lags up to `window` <= 2^17, at
  * n = window and the 16 places after. f is a + b, a - b, -a - b or a xor b for `operation` 0 to
- * 3. `scratch` holds 2^16 + 1 + 2·window items. `best` is {matches, j, k}, and is only improved. */
+ * 3. `scratch` holds FR_SEARCH_TABLE + 1 + 2·window items. `best` is {matches, j, k}, and is only improved. */
 void fr_find_lags(const uint32_t *x, size_t window, unsigned operation, uint32_t tolerance,
                   uint32_t *scratch, int64_t *best);
 /* Looks for a lag r in 1..lags and a multiplier a with a·U[i] = targets[r + i] (mod 1), for i
@@ -21,7 +23,7 @@ size_t fr_find_carry(const uint64_t *targets, size_t lags, const uint64_t *sourc
  * as `product`. */
 bool fr_is_product(uint64_t product, uint64_t a, uint64_t b, unsigned width, unsigned hidden);
 /* Looks for two lags up to `window` < 2^16 that make such a product at x[window] and the 6 places
- * after. `scratch` holds 2^16 + window items. */
+ * after. `scratch` holds FR_SEARCH_TABLE + window items. */
 bool fr_find_product(const uint64_t *x, size_t window, unsigned width, unsigned hidden,
                      uint16_t *scratch, int64_t *lags);
 

@@ -86,6 +86,11 @@ FR_INLINE void sliced_complexity(const vu64 *restrict bits, unsigned length, vu6
     }
 }
 
+/* Room to align, and for the three arrays below. */
+FR_KERNEL_RETURNING(size_t, fr_nist_complexities_scratch, (unsigned block), (block)) {
+    return 64 + 3 * ((size_t)block + 64) * sizeof(vu64);
+}
+
 FR_KERNEL(fr_nist_complexities,
           (const uint64_t *rows, const fr_span *span, unsigned block, void *scratch,
            int64_t *tally),

@@ -50,7 +50,7 @@ FR_KERNEL_RETURNING(size_t, fr_linear_complexity,
                      uint64_t *polynomial),
                     (sequence, bits, scratch, polynomial)) {
     size_t length = bits / 64 + 2, complexity = 0, shift = 1;
-    memset(scratch, 0, 6 * length * sizeof *scratch);
+    memset(scratch, 0, FR_COMPLEXITY_SCRATCH * length * sizeof *scratch);
     rotation products = {scratch, scratch + length, scratch + 2 * length};
     rotation factors = {scratch + 3 * length, scratch + 4 * length, scratch + 5 * length};
     memcpy(products.current + 1, sequence, (bits + 63) / 64 * sizeof *scratch);

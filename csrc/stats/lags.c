@@ -3,7 +3,7 @@
 
 #include "api/structure.h"
 
-enum { BUCKETS = 1 << 16, CHECKS = 16 };
+enum { BUCKETS = FR_SEARCH_TABLE, CHECKS = 16 };
 /* Only data that is far from uniform crowds a bucket, and the search must end on that too. */
 enum { MOST_PER_BUCKET = 128 };
 enum { SUM, DIFFERENCE, NEGATED_SUM, XOR };

@@ -3,7 +3,7 @@
 
 #include "api/counting.h"
 
-enum { VALUES = 1 << 16 };
+enum { VALUES = FR_PIECE_VALUES };
 
 FR_INLINE uint16_t piece_at(const uint8_t *data, size_t index) {
     uint16_t piece;
@@ -62,7 +62,7 @@ FR_KERNEL(fr_count_gaps,
     _Alignas(64) int32_t gaps[BLOCK];
     _Alignas(64) uint8_t bins[BLOCK];
     uint16_t places[BLOCK + 4], mask = (uint16_t)fr_low_mask(thinning);
-    uint32_t counted[2][256] = {0};
+    uint32_t counted[2][FR_GAP_CELLS] = {0};
     memset(last, 0, (VALUES >> thinning) * sizeof *last);
     for (size_t start = 0; start < pieces; start += BLOCK) {
         size_t length = FR_MIN(pieces - start, (size_t)BLOCK);
@@ -86,6 +86,6 @@ FR_KERNEL(fr_count_gaps,
         for (size_t i = 0; i < length; i++)
             counted[i % 2][bins[i]]++;
     }
-    for (size_t bin = 0; bin < 256; bin++)
+    for (size_t bin = 0; bin < FR_GAP_CELLS; bin++)
         cells[bin] += counted[0][bin] + counted[1][bin];
 }

@@ -3,7 +3,7 @@
 
 #include "api/structure.h"
 
-enum { BUCKETS = 1 << 16, CHECKS = 6 };
+enum { BUCKETS = FR_SEARCH_TABLE, CHECKS = 6 };
 /* Only data that is far from uniform gives so many candidates, and the search must end on it. */
 enum { MOST_WORK = 1 << 25 };
 

@@ -3,7 +3,7 @@
 
 #include "api/counting.h"
 
-enum { BLOCK = 2048, CONTEXT_BITS = 10, CONTEXTS = 1 << CONTEXT_BITS };
+enum { BLOCK = 2048, CONTEXT_BITS = FR_WEIGHT_CONTEXT, CONTEXTS = 1 << CONTEXT_BITS };
 enum { MOST_SCALES = 8, PAIRED_SCALES = 3 };
 
 typedef int32_t two_weights __attribute__((vector_size(8)));

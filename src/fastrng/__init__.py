@@ -9,17 +9,19 @@ if TYPE_CHECKING:
     from fastrng._battery.run import battery
     from fastrng._battery.survey import Survey, survey
     from fastrng._errors import FastrngError, InputError, InputTypeError, NotEnoughDataError
-    from fastrng._results import Report, Result
+    from fastrng._report.report import Report
+    from fastrng._results import Diagnosis, Result
     from fastrng._sources.described import read
     from fastrng.stats import monobit, order, runs
 
 # Names load on first use, so that the command starts without numpy and scipy.
 _HOMES = {
+    "Diagnosis": "_results",
     "FastrngError": "_errors",
     "InputError": "_errors",
     "InputTypeError": "_errors",
     "NotEnoughDataError": "_errors",
-    "Report": "_results",
+    "Report": "_report.report",
     "Result": "_results",
     "battery": "_battery.run",
     "monobit": "stats",
@@ -31,6 +33,7 @@ _HOMES = {
     "until_failure": "_battery.doubling",
 }
 _PACKAGES = (
+    "entropy",
     "generators",
     "markov",
     "nist",
@@ -43,6 +46,7 @@ _PACKAGES = (
 )
 
 __all__ = [
+    "Diagnosis",
     "FastrngError",
     "InputError",
     "InputTypeError",

@@ -1,11 +1,6 @@
 """The errors that fastrng raises. Each message names the cause and the cure."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from fastrng._results import Report
+from typing import Any
 
 
 class FastrngError(Exception):
@@ -23,9 +18,9 @@ class InputTypeError(FastrngError, TypeError):
 class NotEnoughDataError(InputError):
     """The source holds less than was asked for, or less than the tests need.
 
-    When a stream ends early, `report` is the report on the data that did arrive.
+    When a stream ends early, `report` is the `Report` on the data that did arrive.
     """
 
-    def __init__(self, message: str, report: Report | None = None) -> None:
+    def __init__(self, message: str, report: Any = None) -> None:
         super().__init__(message)
         self.report = report

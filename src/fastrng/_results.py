@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from fastrng._checks import finite, probability, whole
 from fastrng._errors import InputError
+from fastrng._markup import bullet_list, table, tag
+from fastrng._wording import pvalue_text
 
 SCHEMA = 1
 SUSPECT_BELOW = 1e-3
@@ -84,8 +86,29 @@ class FrozenCounts(Mapping[str, Any]):
 class Result:
     """The outcome of one test.
 
-    `log10_pvalue` stays finite where `pvalue` underflows to 0. `counts` holds the numbers behind
-    the statistic. `finding` says what the test saw, when the p-value is below 0.01.
+    Attributes
+    ----------
+    name : str
+        For display: `test`, then `view` in brackets.
+    statistic, pvalue : float
+    log10_pvalue : float
+        It stays finite where `pvalue` underflows to 0.
+    counts : mapping
+        The numbers behind the statistic.
+    finding : str or None
+        What the test observed, when the p-value is below 0.01. For the cause, see
+        `Report.diagnoses`.
+    test : str
+        The test that it comes from.
+    view : str
+        What tells it from that test's other results: the part of the stream, and the parameters.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> result = stats.bit_positions(bytes(64))
+    >>> result.test, result.view, result.rejects()
+    ('bit_positions', '32-bit words', True)
     """
 
     name: str
@@ -94,9 +117,15 @@ class Result:
     log10_pvalue: float
     counts: Mapping[str, Any] = field(default_factory=dict, repr=False)
     finding: str | None = field(default=None, repr=False)
+    test: str = field(default="", repr=False)
+    view: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "counts", FrozenCounts(self.counts))
+        if not self.test:  # made or stored for 0.1.0, whose results had only the name
+            test, bracket, view = self.name.partition(" (")
+            object.__setattr__(self, "test", test)
+            object.__setattr__(self, "view", view.removesuffix(")") if bracket else self.view)
 
     def rejects(self, alpha: float = 0.01) -> bool:
         """Whether randomness is rejected at level `alpha`."""
@@ -105,6 +134,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
+            "test": self.test,
+            "view": self.view,
             "statistic": _for_json(self.statistic),
             "pvalue": self.pvalue,
             "log10_pvalue": self.log10_pvalue,
@@ -113,26 +144,31 @@ class Result:
         }
 
     def _repr_html_(self) -> str:
-        from fastrng._report.pages import result_html
+        row = (self.name, f"{self.statistic:.6g}", pvalue_text(self.log10_pvalue))
+        finding = [bullet_list([self.finding])] if self.finding else []
+        return str(tag("div", table(("test", "statistic", "p-value"), [row], "<>>"), *finding))
 
-        return result_html(self)
 
-
-def title_of(name: str) -> str:
-    """The test that a result comes from: its name, less the details in brackets."""
-    return name.partition(" (")[0]
+def display_name(test: str, view: str) -> str:
+    return f"{test} ({view})" if view else test
 
 
 def result_from_log(
-    name: str, statistic: float, log_p: float, counts: Mapping[str, Any], finding: str | None = None
+    test: str,
+    statistic: float,
+    log_p: float,
+    counts: Mapping[str, Any],
+    finding: str | None = None,
+    view: str = "",
 ) -> Result:
     """A result from the natural logarithm of its p-value, which is capped at 1."""
+    name = display_name(test, view)
     if math.isnan(log_p) or log_p == -math.inf:
         raise ArithmeticError(f"{name} computed a log p-value of {log_p}")
     log_p = min(float(log_p), 0.0)
     pvalue = math.exp(log_p)
     finding = finding if pvalue < 0.01 else None
-    return Result(name, float(statistic), pvalue, log_p / math.log(10), counts, finding)
+    return Result(name, float(statistic), pvalue, log_p / math.log(10), counts, finding, test, view)
 
 
 def _stored_result(stored: Mapping[str, Any]) -> Result:
@@ -144,6 +180,75 @@ def _stored_result(stored: Mapping[str, Any]) -> Result:
         finite("log10_pvalue", stored["log10_pvalue"]),
         stored["counts"],
         None if finding is None else str(finding),
+        str(stored.get("test", "")),
+        str(stored.get("view", "")),
+    )
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """One cause of a failure, or what was observed where no cause could be confirmed.
+
+    Attributes
+    ----------
+    kind : str
+        "narrow" (fewer bits or values than were read), "stuck", "bias", "frequent-value",
+        "distribution", "stale", "duplicate", "cycle", "damage" (done to the capture),
+        "dependence", "rule" or "unexplained". More may come.
+    text : str
+        The same in plain words.
+    details : mapping
+        The figures in the text.
+    span : (int, int) or None
+        The first bit at fault and the one after the last; None for the whole stream.
+    results : tuple of str
+        The names of the results that it explains.
+
+    Examples
+    --------
+    >>> from fastrng import battery, generators
+    >>> battery(generators.RANDU(1), 10**5).diagnoses[0].kind
+    'rule'
+    """
+
+    kind: str
+    text: str
+    details: Mapping[str, Any] = field(default_factory=dict)
+    span: tuple[int, int] | None = None
+    results: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "details", FrozenCounts(self.details))
+        object.__setattr__(self, "results", tuple(map(str, self.results)))
+        if self.span is not None:
+            start, stop = (whole("each end of a span", end) for end in self.span)
+            object.__setattr__(self, "span", (start, stop))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "text": self.text,
+            "details": {name: _for_json(value) for name, value in self.details.items()},
+            "span": _for_json(self.span),
+            "results": list(self.results),
+        }
+
+
+def _stored_diagnosis(stored: Mapping[str, Any]) -> Diagnosis:
+    kind, text = str(stored["kind"]), str(stored["text"])
+    return Diagnosis(kind, text, stored["details"], stored["span"], stored["results"])
+
+
+def observations(results: Iterable[Result]) -> tuple[Diagnosis, ...]:
+    """What these results observed, with no cause: one sentence for each test."""
+    by_test: dict[str, str] = {}
+    by_sentence: dict[str, list[str]] = {}
+    for result in results:
+        sentence = result.finding or f"The {result.name} test rejects the data."
+        by_sentence.setdefault(by_test.setdefault(result.test, sentence), []).append(result.name)
+    return tuple(
+        Diagnosis("unexplained", sentence, results=tuple(names))
+        for sentence, names in by_sentence.items()
     )
 
 
@@ -156,8 +261,8 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class Report(Judged):
-    """The outcome of a battery.
+class Judgement(Judged):
+    """What a `Report` holds. The forms in which it is shown are a layer above.
 
     `pvalue` is the smallest p-value times the number of results and of `looks` (Bonferroni's
     correction, which holds however the tests depend on one another).
@@ -170,6 +275,11 @@ class Report(Judged):
     suite: str
     alpha: float
     looks: int = 1
+    diagnoses: tuple[Diagnosis, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.diagnoses:
+            object.__setattr__(self, "diagnoses", observations(flagged(self)))
 
     def _log10_corrected(self, result: Result) -> float:
         return min(0.0, result.log10_pvalue + math.log10(len(self.results) * self.looks))
@@ -188,12 +298,8 @@ class Report(Judged):
 
     @property
     def findings(self) -> tuple[str, ...]:
-        """What is wrong, or suspect, in sentences: one for each test, the most telling first."""
-        by_test: dict[str, str] = {}
-        for result in self.failures or self._below(SUSPECT_BELOW):
-            sentence = result.finding or f"The {result.name} test rejects the data."
-            by_test.setdefault(title_of(result.name), sentence)
-        return tuple(dict.fromkeys(by_test.values()))
+        """What is wrong, or suspect: the sentences of `diagnoses`."""
+        return tuple(diagnosis.text for diagnosis in self.diagnoses)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole report, ready for strict JSON. `Report.from_dict` reads it back."""
@@ -208,6 +314,7 @@ class Report(Judged):
             "suite": self.suite,
             "bits": self.bits,
             "findings": list(self.findings),
+            "diagnoses": [diagnosis.to_dict() for diagnosis in self.diagnoses],
             "notes": list(self.notes),
             "failures": [result.name for result in self.failures],
             "results": [result.to_dict() for result in self.results],
@@ -234,36 +341,16 @@ class Report(Judged):
                 str(stored["suite"]),
                 probability("alpha", stored["alpha"]),
                 whole("looks", stored["looks"], 1),
+                tuple(map(_stored_diagnosis, stored.get("diagnoses", ()))),
             )
-        except (AttributeError, KeyError, TypeError) as error:
+        except InputError:
+            raise
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(
                 f"this is not a fastrng report ({error!r}); pass what json.loads makes of one"
             ) from None
 
-    def to_csv(self, name: str = "") -> str:
-        """A header and one row, with every p-value. `name` fills the column `input`."""
-        from fastrng._report.entry import Entry
-        from fastrng._report.spreadsheet import as_csv
 
-        return as_csv([Entry(str(name), self)])
-
-    def to_html(self, name: str = "") -> str:
-        """A self-contained page, with `name` in its title."""
-        from fastrng._report.entry import Entry
-        from fastrng._report.pages import as_page
-
-        return as_page([Entry(str(name), self)])
-
-    def _repr_html_(self) -> str:
-        from fastrng._report.pages import report_html
-
-        return report_html(self)
-
-    def __str__(self) -> str:
-        from fastrng._report.terminal import as_text
-
-        return as_text(self)
-
-    def __repr__(self) -> str:
-        counts = f"{len(self.failures)} of {len(self.results)} results failed"
-        return f"<Report: {self.verdict}, p = {self.pvalue:.3g}, {self.bits:,} bits, {counts}>"
+def flagged(judgement: Judgement) -> tuple[Result, ...]:
+    """The results behind the verdict: those that fail, or else those that are suspect."""
+    return judgement.failures or judgement._below(SUSPECT_BELOW)

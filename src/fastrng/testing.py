@@ -3,7 +3,7 @@
 from typing import Any
 
 from fastrng._battery.run import battery
-from fastrng._results import Report
+from fastrng._report.report import Report
 
 __all__ = ["assert_random"]
 

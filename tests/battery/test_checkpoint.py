@@ -16,8 +16,9 @@ import numpy as np
 import pytest
 
 from fastrng import InputError, InputTypeError, battery, generators, read
-from fastrng._battery import checkpoint, suites
-from fastrng._battery.plan import Plan
+from fastrng._battery import suites
+from fastrng._engine import checkpoint
+from fastrng._engine.plan import Plan
 from fastrng._sources.layout import Layout
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
@@ -105,7 +106,7 @@ def test_every_suite_resumes(suite, saved, stop):
 def test_after_sigkill(saved, counted):
     program = f"""
 import os, signal, fastrng
-from fastrng._battery import checkpoint
+from fastrng._engine import checkpoint
 checkpoint._SECONDS_BETWEEN_SAVES, checkpoint._SHARE_SPENT_SAVING = 0, 1
 def progress(done, total):
     if done > total / 2:

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from fastrng import InputError, InputTypeError, NotEnoughDataError, _native, battery, generators
-from fastrng._battery import engine
+from fastrng._engine import counter
 from fastrng.stats._monobit import Monobit
 from tests.battery.conftest import SEGMENT
 
@@ -84,7 +84,7 @@ def test_the_default_suite_on_any_workers_and_back_end():
 def test_long_jobs_count_as_short_ones_do(monkeypatch):
     n = 70 * SEGMENT
     expected = battery(generators.MinStd(1), n, suite="core")
-    monkeypatch.setattr(engine, "_THREAD_SEGMENTS", 1)
+    monkeypatch.setattr(counter, "_THREAD_SEGMENTS", 1)
     assert battery(generators.MinStd(1), n, suite="core") == expected
 
 

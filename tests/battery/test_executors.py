@@ -21,7 +21,8 @@ from fastrng import (
     survey,
     until_failure,
 )
-from fastrng._battery import jobs, suites
+from fastrng._battery import suites
+from fastrng._engine import jobs
 from tests.battery.conftest import SEGMENT
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fastrng.stats._alone import read_whole
+from fastrng._engine.alone import read_whole
 from fastrng.stats._nist import entropy, fourier, frequency, linear, sequences, templates, walks
 from fastrng.stats._nist.sequences import Sequences
 from tests.nist import references as slow

@@ -13,8 +13,8 @@ from fastrng._report.listing import Listing
 from fastrng._report.pages import as_page
 from fastrng._report.spreadsheet import as_csv
 from fastrng._report.terminal import as_text
-from fastrng._report.wording import pvalue_text
 from fastrng._results import Skipped
+from fastrng._wording import pvalue_text
 
 HOSTILE = '"><script>alert(1)</script><img src=x onerror=1>[bold]&amp;'
 

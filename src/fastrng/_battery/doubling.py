@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._battery.engine import Counter, can_split, unwatched, worker_count
-from fastrng._battery.plan import Plan, Tally
+from fastrng._battery.reporting import report_of
 from fastrng._battery.run import Progress, bits_held, checked_length, checked_progress
 from fastrng._battery.suites import resolve
 from fastrng._checks import positive, probability
+from fastrng._engine.counter import Counter, can_split, unwatched, worker_count
+from fastrng._engine.plan import Plan, Tally
 from fastrng._errors import NotEnoughDataError
-from fastrng._results import Report
+from fastrng._report.report import Report
 from fastrng._sources.layout import Words
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
@@ -125,7 +126,7 @@ def until_failure(
                     if tally.bits == reported:  # the source ended exactly at the last look
                         return
                     try:
-                        report = plan.report(tally, reader.notes, name, alpha, len(lengths))
+                        report = report_of(plan, tally, reader.notes, name, alpha, len(lengths))
                     except NotEnoughDataError:
                         if is_last:
                             raise

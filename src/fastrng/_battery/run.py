@@ -6,13 +6,14 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from fastrng._battery.checkpoint import SavingCounter
-from fastrng._battery.engine import Counter, unwatched, worker_count
-from fastrng._battery.plan import Plan
+from fastrng._battery.reporting import report_of
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
+from fastrng._engine.checkpoint import SavingCounter
+from fastrng._engine.counter import Counter, unwatched, worker_count
+from fastrng._engine.plan import Plan
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
-from fastrng._results import Report
+from fastrng._report.report import Report
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import DEFAULT_BITS, Reader
 
@@ -101,10 +102,10 @@ def battery(
             f"With no length given, reading stopped at {tally.bits:,} bits; n sets another."
         )
     if n is None or n == math.inf or tally.bits == n:
-        return plan.report(tally, notes, name, alpha)
+        return report_of(plan, tally, notes, name, alpha)
     message = f"{n:,} bits were asked for, but the source ended after {tally.bits:,}"
     try:
-        report = plan.report(tally, notes, name, alpha)
+        report = report_of(plan, tally, notes, name, alpha)
     except NotEnoughDataError:
         report = None
     raise NotEnoughDataError(f"{message}; ask for fewer, or leave n out", report)

@@ -6,6 +6,7 @@ from typing import Any
 
 from fastrng import stats
 from fastrng._battery.default_suite import DEFAULT
+from fastrng._engine.contract import Test
 from fastrng._errors import InputError, InputTypeError
 from fastrng.stats._classic import CLASSIC
 from fastrng.stats._hardware.ent import Ent
@@ -14,7 +15,6 @@ from fastrng.stats._monobit import Monobit
 from fastrng.stats._nist.suite import suite as nist_suite
 from fastrng.stats._order import Order
 from fastrng.stats._runs import Runs
-from fastrng.stats._test import Test
 
 CORE = (Monobit(), Runs(), Order())
 

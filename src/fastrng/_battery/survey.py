@@ -13,16 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng import generators
-from fastrng._battery.engine import Counter, worker_count
-from fastrng._battery.jobs import run_jobs
-from fastrng._battery.plan import Plan
+from fastrng._battery.reporting import report_of
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
+from fastrng._engine.contract import Test
+from fastrng._engine.counter import Counter, worker_count
+from fastrng._engine.jobs import run_jobs
+from fastrng._engine.plan import Plan
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
-from fastrng._results import Judged, Report, Result
+from fastrng._markup import badge, bullet_list, table, tag
+from fastrng._report.report import Report
+from fastrng._report.terminal import COLUMNS, aligned, bullets, wrapped
+from fastrng._results import Judged, Result
 from fastrng._sources.opening import open_source
+from fastrng._wording import counted, pvalue_text
 from fastrng.stats import _tails as tails
-from fastrng.stats._test import Test
 
 LEVEL = 0.01
 # A discrete statistic may reject somewhat more often than its level; twice as often is allowed.
@@ -30,6 +35,12 @@ _REJECTION_BOUND = 2 * LEVEL
 # Up to here the threads take a seed each; beyond, they share each seed, and Ctrl-C stays quick.
 _SHORT_BITS = 1 << 23
 _MOST_SEEDS = 10**6
+_HEADER, _ALIGN = ("test", "passing at 1%", "uniformity", ""), "<>><"
+_CAVEAT = (
+    "Uniformity is no part of the verdict. P-values that run low are a warning, but those of a "
+    "conservative test run high on any source."
+)
+_UNEVEN_BELOW = 0.01
 
 
 @dataclass(frozen=True, repr=False)
@@ -111,14 +122,31 @@ class Survey(Judged):
         return pvalues
 
     def __str__(self) -> str:
-        from fastrng._report.surveys import survey_text
-
-        return survey_text(self)
+        sections = [
+            f"{self.verdict.upper()}: {self._outcome()}",
+            "\n".join(bullets(self.findings, COLUMNS)),
+            aligned(_HEADER, self._rows(), _ALIGN),
+            wrapped(_CAVEAT, COLUMNS),
+        ]
+        return "\n\n".join(filter(None, sections))
 
     def _repr_html_(self) -> str:
-        from fastrng._report.surveys import survey_html
+        headline = tag("p", badge(self.verdict), f" {self._outcome()}")
+        rows = table(_HEADER, self._rows(), _ALIGN)
+        return str(tag("div", headline, bullet_list(self.findings), rows, tag("p", _CAVEAT)))
 
-        return survey_html(self)
+    def _outcome(self) -> str:
+        size = f"{counted(len(self.seeds), 'seed')} of {self.reports[0].bits:,} bits"
+        return f"{size} (p = {pvalue_text(self.log10_pvalue)})"
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        passing, uniformity = self.passing, self.uniformity
+        rows: list[tuple[str, ...]] = []
+        for test, pvalues in self.pvalues.items():
+            lean = "run low" if np.nanmean(pvalues) < 0.5 else "run high"
+            remark = lean if uniformity[test] < _UNEVEN_BELOW else ""
+            rows.append((test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}", remark))
+        return rows
 
     def __repr__(self) -> str:
         return f"<Survey: {self.verdict}, p = {self.pvalue:.3g}, {len(self.seeds):,} seeds>"
@@ -149,7 +177,7 @@ def _one_seed(
         for outcome in test.judge(tally.counts[number], plan.layout)
         if isinstance(outcome, Result)
     ]
-    return plan.report(tally, reader.notes, suite, alpha), tuple(approximate)
+    return report_of(plan, tally, reader.notes, suite, alpha), tuple(approximate)
 
 
 def _checked_seeds(seeds: Any) -> tuple[Any, ...]:

@@ -30,8 +30,8 @@ def version_option(
 def info(json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
     """Show the version, back end, suites and generators."""
     from fastrng import _native, generators
-    from fastrng._battery.engine import worker_count
     from fastrng._battery.suites import SUITES
+    from fastrng._engine.counter import worker_count
 
     facts = {
         "version": _version(),

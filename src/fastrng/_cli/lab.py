@@ -8,7 +8,7 @@ import typer
 from fastrng._cli import destinations
 from fastrng._cli.output import columns
 from fastrng._cli.streams import is_unicode
-from fastrng._report.wording import printable
+from fastrng._wording import printable
 
 
 def lab(

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from fastrng._errors import FastrngError, InputError
-from fastrng._report.wording import printable
+from fastrng._wording import printable
 
 EXIT_FAIL = 1
 EXIT_ERROR = 2

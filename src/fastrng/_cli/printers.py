@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from fastrng._cli.output import columns, show_error, show_json, show_verdict
 from fastrng._report.entry import INTERRUPTED, Entry
 from fastrng._report.listing import Listing
+from fastrng._report.report import Report
 from fastrng._report.spreadsheet import as_csv, as_nist_csv
 from fastrng._report.terminal import COLUMNS, as_text, flagged_tests
-from fastrng._report.wording import printable, pvalue_text
-from fastrng._results import Report
+from fastrng._wording import printable, pvalue_text
 
 
 class Printer:

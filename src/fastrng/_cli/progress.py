@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from fastrng._report.wording import printable
+from fastrng._wording import printable
 
 _WIDEST_LABEL = 24
 

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fastrng._battery.doubling import until_failure
-from fastrng._battery.engine import Watched
 from fastrng._battery.run import Progress, battery
 from fastrng._cli.inputs import Input
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
 from fastrng._cli.progress import progress_bar
+from fastrng._engine.counter import Watched
 from fastrng._errors import FastrngError, InputError, NotEnoughDataError
 from fastrng._report.entry import INTERRUPTED, Entry
-from fastrng._report.pictures import pictures_of
-from fastrng._results import Report
+from fastrng._report.report import Report
 from fastrng._sources.segment import Segment
+from fastrng.plot._overview import pictures_of
 
 _CONNECT_SECONDS = 10
 # Each input's pictures take a second to draw, and its sample some megabytes to hold.

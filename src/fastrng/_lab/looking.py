@@ -11,7 +11,7 @@ from fastrng import generators, plot, theory
 from fastrng._lab import sketches
 from fastrng._lab.document import Answer, Block, Panel, Panels, Table, listed
 from fastrng._report.pictures import Picture
-from fastrng._report.wording import counted
+from fastrng._wording import counted
 from fastrng.plot._lags import count_planes, planes_normal
 
 GENERATORS: dict[str, Callable[[int], generators.Generator]] = {

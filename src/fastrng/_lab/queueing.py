@@ -11,7 +11,7 @@ from fastrng import plot, queues
 from fastrng._lab import sketches
 from fastrng._lab.document import Answer, Panel, Panels, Table, listed
 from fastrng._report.pictures import Picture
-from fastrng._report.wording import counted
+from fastrng._wording import counted
 
 ARRIVAL_RATES = (10, 14, 20, 30)
 SERVICE_RATE = 20

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fastrng import _markup as markup
 from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table
-from fastrng._report import markup
+from fastrng._report.pictures import gallery
 from fastrng._report.terminal import aligned, bullets, wrapped
 
 TITLE = "Random numbers and queues: a practical"
@@ -29,7 +30,7 @@ def _block_html(block: Block) -> str:
         return markup.table(block.header, block.rows, block.sides)
     if isinstance(block, Panels):
         pictures = [replace(panel.picture, caption=panel.title) for panel in block.panels]
-        return markup.gallery(pictures, titled=True)
+        return gallery(pictures, titled=True)
     if isinstance(block, Findings):
         return markup.bullet_list(block.sentences)
     return markup.tag("p", block)

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fastrng._report.wording import encodable
-from fastrng._results import SCHEMA, Report
-
-if TYPE_CHECKING:
-    from fastrng._report.pictures import Picture
+from fastrng._report.pictures import Picture
+from fastrng._results import SCHEMA, Judgement
+from fastrng._wording import encodable
 
 # The error of a doubling that Ctrl-C ended.
 INTERRUPTED = "interrupted"
@@ -19,9 +17,9 @@ class Entry:
     """It has a report, an error, or both: a pipe that ends early has the report so far."""
 
     name: str
-    report: Report | None = None
+    report: Judgement | None = None
     error: str | None = None
-    pictures: Sequence["Picture"] = ()
+    pictures: Sequence[Picture] = ()
 
     @property
     def verdict(self) -> str:

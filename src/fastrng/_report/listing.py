@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from fastrng._report.entry import Entry
 from fastrng._report.terminal import bullets, flagged_tests, wrapped
-from fastrng._report.wording import counted, printable, pvalue_text
+from fastrng._wording import counted, printable, pvalue_text
 
 _WIDEST_NAME = 48
 _LEAST_ROOM = 24

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from fastrng._report.wording import counted, pvalue_text
-from fastrng._results import Report, Result, Skipped, title_of
+from fastrng._results import Judgement, Result, Skipped
+from fastrng._wording import counted, pvalue_text
+from fastrng.stats._nist.suite import suite
 
 _RULE = "-" * 78
 _UNEVEN_BELOW = 1e-4
@@ -19,14 +20,12 @@ def is_nist(result: Result) -> bool:
 
 def _rows(results: Sequence[Result], skipped: Sequence[Skipped]) -> Iterator[Result | Skipped]:
     """In NIST's order. A test that did not apply keeps its usual number of rows."""
-    from fastrng.stats._nist.suite import suite
-
     for method in suite().methods:
-        own = [result for result in results if title_of(result.name) == method.title]
+        own = [result for result in results if result.test == method.title]
         yield from own or [s for s in skipped if s.name == method.title][:1] * len(method.labels)
 
 
-def nist_tables(report: Report, marks: Mapping[Result, str]) -> Iterator[str]:
+def nist_tables(report: Judgement, marks: Mapping[Result, str]) -> Iterator[str]:
     """A table for each choice of settings in the report: nearly always one, or none."""
     groups: dict[tuple[int, bool, float], list[Result]] = {}
     for result in filter(is_nist, report.results):
@@ -79,7 +78,7 @@ def _line(row: Result | Skipped, marks: Mapping[Result, str]) -> str:
     name, flagged, uneven = row.name, row in marks, False
     if counts["sts"]:
         least, most = _sts_limits(max(1, sequences), counts["significance"])
-        name, flagged = title_of(name), not least <= passed <= most
+        name, flagged = row.test, not least <= passed <= most
         uneven = pvalue is not None and pvalue < _UNEVEN_BELOW
     pvalue = counts.get("nist_pvalue", pvalue)
     return "".join(
@@ -92,7 +91,7 @@ def _line(row: Result | Skipped, marks: Mapping[Result, str]) -> str:
     )
 
 
-def nist_records(report: Report, marks: Mapping[Result, str]) -> Iterator[dict[str, object]]:
+def nist_records(report: Judgement, marks: Mapping[Result, str]) -> Iterator[dict[str, object]]:
     """The table's rows, by `CSV_COLUMNS`. `pvalue` is the row's part in the verdict."""
     for row in _rows(list(filter(is_nist, report.results)), report.skipped):
         if isinstance(row, Skipped):

@@ -2,31 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 
+from fastrng._markup import Markup, badge, bullet_list, lines, page, table, tag
 from fastrng._report.entry import Entry
 from fastrng._report.listing import tally
-from fastrng._report.markup import Markup, badge, bullet_list, gallery, lines, page, table, tag
+from fastrng._report.pictures import gallery
 from fastrng._report.tables import suite_tables
 from fastrng._report.terminal import (
     FINDINGS_SHOWN,
     explanations,
-    flagged,
     flagged_tests,
     marks,
     outcome,
 )
-from fastrng._report.wording import counted, pvalue_text
-from fastrng._results import Report, Result
+from fastrng._results import Judgement, Result, flagged
+from fastrng._wording import counted, pvalue_text
 
 # More results than this are folded away, but for those behind the verdict.
 _ROWS_SHOWN = 12
 
 
-def result_html(result: Result) -> str:
-    finding = [bullet_list([result.finding])] if result.finding else []
-    return str(tag("div", _results([result], {}), *finding))
-
-
-def report_html(report: Report) -> str:
+def report_html(report: Judgement) -> str:
     return str(tag("div", *_verdict(report), *_all_results(report, alone=True), *_reading(report)))
 
 
@@ -66,7 +61,7 @@ def _entry(entry: Entry, *, alone: bool) -> Iterator[Markup]:
     yield from _all_results(report, alone=alone)
 
 
-def _verdict(report: Report) -> Iterator[Markup]:
+def _verdict(report: Judgement) -> Iterator[Markup]:
     yield tag("p", badge(report.verdict), f" {outcome(report)}")
     if sentences := explanations(report):
         shown = FINDINGS_SHOWN + (len(sentences) == FINDINGS_SHOWN + 1)
@@ -75,12 +70,12 @@ def _verdict(report: Report) -> Iterator[Markup]:
             yield _folded(f"{len(rest)} more findings", bullet_list(rest))
 
 
-def _reading(report: Report) -> Iterator[Markup]:
+def _reading(report: Judgement) -> Iterator[Markup]:
     if report.notes:
         yield tag("p", " ".join(report.notes))
 
 
-def _all_results(report: Report, *, alone: bool) -> Iterator[Markup]:
+def _all_results(report: Judgement, *, alone: bool) -> Iterator[Markup]:
     """A report that stands `alone` always shows some table."""
     marked = marks(report)
     own_tables = suite_tables(report, marked)

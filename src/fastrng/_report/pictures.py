@@ -3,19 +3,22 @@
 import io
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastrng import plot
 from fastrng._errors import NotEnoughDataError
-from fastrng._report.wording import printable
-from fastrng._sources.segment import Segment
+from fastrng._markup import Markup, image, tag
+from fastrng._wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+NEEDS_MATPLOTLIB = (
+    "pictures need matplotlib; install fastrng's extra 'plot', or pip install matplotlib"
+)
 
 # In inches. Margins are left, bottom, right and top.
 _WIDTH, _HEIGHT = 4.2, 3.6
@@ -34,26 +37,21 @@ class Picture:
     projection: str | None = None
 
 
-def pictures_of(first: Segment) -> list[Picture]:
-    """The pictures of a stream, from its first segment."""
-    first = replace(first, _shared={})  # without what the tests will hang on it
-    return [
-        Picture(
-            "Sound data stays within the band, but for one bar in 100.",
-            partial(plot.histogram, first),
-        ),
-        Picture(
-            "Each value against the next: sound data spreads evenly.",
-            partial(plot.lag, first),
-        ),
-        Picture(
-            "Three successive values: sound data fills the cube.", partial(plot.lag3d, first), "3d"
-        ),
-        Picture("Ones are black: a stuck bit makes a stripe.", partial(plot.bitmap, first)),
-        Picture(
-            "Each length should be half as common as the last.", partial(plot.run_lengths, first)
-        ),
-    ]
+def has_matplotlib() -> bool:
+    return find_spec("matplotlib") is not None
+
+
+def gallery(pictures: Sequence[Picture], *, titled: bool = False) -> Markup:
+    """If `titled`, each caption is a heading above its picture."""
+    if not has_matplotlib():
+        return tag("p", f"Not shown: {NEEDS_MATPLOTLIB}.")
+
+    def figure(picture: Picture) -> Markup:
+        drawn, caption = image(as_png(picture), picture.caption), tag("figcaption", picture.caption)
+        return tag("figure", *((caption, drawn) if titled else (drawn, caption)))
+
+    kind = "pictures pairs" if len(pictures) % 2 == 0 else "pictures"
+    return tag("div", *map(figure, pictures), class_=kind)
 
 
 def as_png(picture: Picture) -> bytes:

@@ -9,7 +9,7 @@ from fastrng._report.entry import Entry
 from fastrng._report.nist import CSV_COLUMNS, nist_records
 from fastrng._report.tables import extra_columns
 from fastrng._report.terminal import marks
-from fastrng._report.wording import printable
+from fastrng._wording import printable
 
 _COLUMNS = (
     "input",

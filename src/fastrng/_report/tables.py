@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from fastrng._report.nist import is_nist, nist_tables
-from fastrng._results import Report, Result
+from fastrng._results import Judgement, Result
 
 
-def suite_tables(report: Report, marks: Mapping[Result, str]) -> list[str]:
+def suite_tables(report: Judgement, marks: Mapping[Result, str]) -> list[str]:
     """A block of text for each of these suites that the report has results of."""
     tables = list(nist_tables(report, marks))
-    for prefix, layout in (("fips (", _fips), ("ent (", _ent)):
-        if results := [result for result in report.results if result.name.startswith(prefix)]:
+    for test, layout in (("fips", _fips), ("ent", _ent)):
+        if results := [result for result in report.results if result.test == test]:
             tables.append("\n".join(layout(results)))
     return tables
 
@@ -19,7 +19,7 @@ def suite_tables(report: Report, marks: Mapping[Result, str]) -> list[str]:
 def extra_columns(result: Result) -> dict[str, object]:
     """What a row of CSV shows of such a result, besides its p-value."""
     counts = result.counts
-    if result.name.startswith(("fips (", "ent (")):
+    if result.test in ("fips", "ent"):
         return {"value": result.statistic}
     if not is_nist(result):
         return {}
@@ -34,7 +34,7 @@ def _fips(results: Sequence[Result]) -> Iterator[str]:
     yield f"FIPS 140-2 successes: {blocks - failed}"
     yield f"FIPS 140-2 failures: {failed}"
     for result in results:
-        test = result.name.removeprefix("fips (").removesuffix(")").capitalize()
+        test = result.view.capitalize()
         shown, standard = result.counts["failures"], result.counts["failures_by_standard"]
         remark = "" if shown == standard else f" ({standard} by the letter of the standard)"
         yield f"FIPS 140-2(2001-10-10) {test}: {shown}{remark}"

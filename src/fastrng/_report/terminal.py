@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fastrng._report.nist import is_nist
 from fastrng._report.tables import suite_tables
-from fastrng._report.wording import counted, printable, pvalue_text
-from fastrng._results import SUSPECT_BELOW, Report, Result, title_of
+from fastrng._results import SUSPECT_BELOW, Judgement, Result, flagged
+from fastrng._wording import counted, printable, pvalue_text
 
 COLUMNS = 96
 FINDINGS_SHOWN = 4
@@ -14,7 +14,7 @@ _RESULTS_SHOWN = 8
 _SKIPPED_SHOWN = 3
 
 
-def outcome(report: Report) -> str:
+def outcome(report: Judgement) -> str:
     """What follows the verdict in a headline."""
     results = counted(len(report.results), "result")
     failed = len(report.failures)
@@ -27,33 +27,28 @@ def outcome(report: Report) -> str:
     return f"{summary} (p = {pvalue}; {report.bits:,} bits, {printable(report.suite)} suite)"
 
 
-def flagged(report: Report) -> list[Result]:
-    """The results behind the verdict, in the order of the findings: causes before symptoms."""
-    return list(report.failures or report._below(SUSPECT_BELOW))
-
-
-def flagged_tests(report: Report, room: int) -> str:
+def flagged_tests(report: Judgement, room: int) -> str:
     """The titles of the flagged results, as far as they fit."""
-    titles = dict.fromkeys(title_of(result.name) for result in flagged(report))
+    titles = dict.fromkeys(result.test for result in flagged(report))
     return textwrap.shorten(printable(", ".join(titles)), room, placeholder=" …")
 
 
-def marks(report: Report) -> dict[Result, str]:
+def marks(report: Judgement) -> dict[Result, str]:
     """The verdict of each result that does not pass."""
     suspects = dict.fromkeys(report._below(SUSPECT_BELOW), "suspect")
     return suspects | dict.fromkeys(report.failures, "fail")
 
 
-def explanations(report: Report) -> list[str]:
+def explanations(report: Judgement) -> list[str]:
     """The findings, and what to do about a doubt."""
     advice = "Chance does this once in 1,000 runs. Test more data: a flaw will grow."
     return [*report.findings, *([advice] if report.verdict == "suspect" else [])]
 
 
-def as_text(report: Report, *, everything: bool = False, columns: int = COLUMNS) -> str:
+def as_text(report: Judgement, *, everything: bool = False, columns: int = COLUMNS) -> str:
     few = len(report.results) <= _RESULTS_SHOWN
-    results = report.results if everything or few else flagged(report)
-    results = [result for result in results if everything or not is_nist(result)]
+    chosen = report.results if everything or few else flagged(report)
+    results = [result for result in chosen if everything or not is_nist(result)]
     findings = list(bullets(explanations(report), columns))
     skipped = [wrapped(f"Skipped {s.name}: {s.reason}.", columns) for s in report.skipped]
     listed = _some(_table(results, report), _RESULTS_SHOWN, "results", everything)
@@ -104,7 +99,7 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) ->
     return "\n".join(f"  {'  '.join(map(format, row, styles))}".rstrip() for row in cells)
 
 
-def _table(results: Sequence[Result], report: Report) -> list[str]:
+def _table(results: Sequence[Result], report: Judgement) -> list[str]:
     marked = marks(report)
     widest = max((len(result.name) for result in results), default=0)
     return [

@@ -7,14 +7,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng._battery.engine import Counter, worker_count
-from fastrng._battery.plan import Plan
+from fastrng._battery.reporting import report_of
 from fastrng._battery.run import bits_held
 from fastrng._checks import probability, whole
+from fastrng._engine.counter import Counter, worker_count
+from fastrng._engine.plan import Plan
 from fastrng._errors import NotEnoughDataError
 from fastrng._report.entry import Entry
+from fastrng._report.report import Report
 from fastrng._report.spreadsheet import as_nist_csv
-from fastrng._results import Report
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
 from fastrng.stats._nist.suite import STANDARD_LENGTH, NistTests, configured
@@ -123,7 +124,7 @@ def _assess(
     leftover = int(held if held < math.inf else tally.bits) - tally.bits // length * length
     if sequences and leftover:
         notes.append(f"The source holds {leftover:,} more bits, which were not asked for.")
-    report = plan.report(tally, notes, "nist", alpha) if tally.bits >= length else None
+    report = report_of(plan, tally, notes, "nist", alpha) if tally.bits >= length else None
     _check_enough(tally.bits, length, sequences, report)
     assert report is not None
     pvalues = np.concatenate(tally.counts[0]["kept"])

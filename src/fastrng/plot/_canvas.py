@@ -1,9 +1,9 @@
 """Axes to draw on, and the colours that all the pictures share."""
 
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from fastrng._errors import FastrngError, InputTypeError
+from fastrng._report.pictures import NEEDS_MATPLOTLIB, has_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -12,17 +12,9 @@ if TYPE_CHECKING:
 DATA = "#0072b2"
 THEORY = "#d55e00"
 
-NEEDS_MATPLOTLIB = (
-    "pictures need matplotlib; install fastrng's extra 'plot', or pip install matplotlib"
-)
-
 
 class MissingMatplotlibError(FastrngError, ImportError):
     pass
-
-
-def has_matplotlib() -> bool:
-    return find_spec("matplotlib") is not None
 
 
 def require_matplotlib() -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng._report.wording import printable
+from fastrng._wording import printable
 from fastrng.plot._canvas import DATA, THEORY, axes, legend
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ from fastrng.stats._counting.gaps import value_gaps
 from fastrng.stats._counting.hamming import hamming_weights
 from fastrng.stats._counting.repeats import repeats
 from fastrng.stats._monobit import monobit
-from fastrng.stats._nist.alone import (
+from fastrng.stats._nist.functions import (
     approximate_entropy,
     binary_matrix_rank,
     block_frequency,

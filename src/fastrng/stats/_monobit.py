@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._phrases import share
-from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,10 @@ class Monobit(Test):
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         bits, ones = counts["bits"], counts["ones"]
         z = abs(2 * ones - bits) / math.sqrt(bits)
-        finding = f"The bits are biased: {share(ones, bits)} of them are ones, not 50%."
+        finding = f"{share(ones, bits)} of the bits are ones, not 50%."
         if ones in (0, bits):
-            finding = f"Every bit is {min(ones, 1)}: the source is stuck, or is not connected."
-        return [result_from_log(self.name, z, tails.normal_two_sided(z), counts, finding)]
+            finding = f"Every bit is {min(ones, 1)}."
+        return [self.result(z, tails.normal_two_sided(z), counts, finding)]
 
 
 @in_battery(Monobit)

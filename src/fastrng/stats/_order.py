@@ -10,18 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._checks import whole
+from fastrng._engine.alone import read_whole, run_on_reader
+from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.layout import Layout, Words
 from fastrng._sources.numbers import Decoding
 from fastrng._sources.opening import open_source, values_in_memory
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import read_whole, run_on_reader
 from fastrng.stats._cells import fit
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 # The check for a constant source takes this small a share of the level.
 _FLAT_WEIGHT = math.log(1e-3)
@@ -46,8 +46,8 @@ class Order(WordTest):
         object.__setattr__(self, "d", whole("d", self.d, 2, 8))
 
     @property
-    def name(self) -> str:
-        return self.named("" if self.d == 4 else f"d = {self.d}")
+    def labels(self) -> Sequence[str]:
+        return ("" if self.d == 4 else f"d = {self.d}", *super().labels)
 
     @property
     def words_needed(self) -> int:
@@ -82,7 +82,7 @@ class Order(WordTest):
             finding = f"The values stick: {flat:,} of {tuples:,} tuples hold {self.d} equal values."
         shown = {"tuples": tuples, "orders": cells, "tied": tied}
         log_p = min(outcome.log_p, flat_log_p)
-        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+        return [self.result(outcome.statistic, log_p, shown, finding)]
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def _as_randtoolbox(x: Any, test: Order) -> Result:
     statistic = float(np.square(cells - expected).sum() / expected)
     log_p = tails.chi_square_upper(statistic, len(cells) - 1)
     shown = {"tuples": tuples, "orders": cells, "tied": counted[-2]}
-    return result_from_log(test.name, statistic, log_p, shown)
+    return test.result(statistic, log_p, shown)
 
 
 @in_battery(Order)

@@ -2,11 +2,9 @@
 
 import math
 
-from fastrng._sources.layout import Layout, View
+from fastrng._sources.layout import View
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-FEW_VALUES = "The output takes very few different values."
 
 
 def share(count: float, total: float, expected: float = 0.5) -> str:
@@ -27,10 +25,6 @@ def modulus(m: int) -> str:
 def words(view: View) -> str:
     """What to call the numbers of a view."""
     return "outputs" if view.origin == "own" else view.label
-
-
-def values_of(layout: Layout) -> str:
-    return f"numbers below {layout.range:,}" if layout.is_converted else f"{layout.width}-bit words"
 
 
 def linear_sum(terms: list[tuple[int, str]]) -> str:

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._phrases import share
-from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
 _LONGEST = 64
 
@@ -64,12 +64,9 @@ class Runs(Test):
         else:
             z = abs(2 * runs - 1 - bits) / math.sqrt(bits)
             log_p = tails.binomial_two_sided(runs - 1, bits - 1)
-        finding = (
-            f"Neighbouring bits depend on each other: {share(runs - 1, max(1, bits - 1))} of them "
-            "differ, not 50%."
-        )
+        finding = f"{share(runs - 1, max(1, bits - 1))} of neighbouring bits differ, not 50%."
         shown = {"bits": bits, "ones": ones, "runs": runs, "pretest_passed": passes}
-        return [result_from_log(self.name, z, log_p, shown, finding)]
+        return [self.result(z, log_p, shown, finding)]
 
 
 @in_battery(Runs)
@@ -93,6 +90,7 @@ class RunLengths(Test):
     """The lengths of runs are independent, and k bits long with chance 2⁻ᵏ."""
 
     title = "run_lengths"
+    segments_at_once = 8
 
     def bits_needed(self, layout: Layout) -> int:
         return 1000
@@ -135,7 +133,7 @@ class RunLengths(Test):
             log_p = tails.binomial_lower(total - 1, bits - 1, 0.5)
             finding = f"The {bits:,} bits hold only {total} runs of equal bits."
         shown = {"runs": total, "lengths": lengths, "expected": total * chances}
-        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+        return [self.result(outcome.statistic, log_p, shown, finding)]
 
 
 @in_battery(RunLengths)

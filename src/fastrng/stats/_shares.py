@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import ClassVar
 
+from fastrng._engine.contract import Counts, WordTest
 from fastrng._sources.layout import Words
 from fastrng._sources.segment import Segment
-from fastrng.stats._test import Counts, WordTest
 
 # With dozens of tests, Python would take a third of the time on segments of the usual size.
 LONG_SEGMENTS = 4

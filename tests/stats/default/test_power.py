@@ -35,7 +35,7 @@ SLIGHT = ("bit_positions", "cycles", "repeats", "runs", "bit_pairs", "collisions
 
 
 def failed_tests(report):
-    return {result.name.partition(" (")[0] for result in report.failures}
+    return {result.test for result in report.failures}
 
 
 @pytest.mark.parametrize("name", FINDINGS)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastrng._checks import whole
+from fastrng._engine.contract import Counts, WordTest
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._classic._numbers import Numbers, top_32_bits
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._test import Counts, WordTest
 
 # Cells are pooled until each expects this many.
 LEAST_EXPECTED = 10
@@ -27,9 +27,9 @@ class ClassicTest(WordTest):
     """A test on the source's own numbers, even if they are bits; or on words of its bytes."""
 
     @property
-    def name(self) -> str:
+    def labels(self) -> Sequence[str]:
         chosen = (f for f in fields(self) if not f.kw_only and getattr(self, f.name) != f.default)
-        return self.named(*(f"{f.name} = {getattr(self, f.name)}" for f in chosen))
+        return (*(f"{f.name} = {getattr(self, f.name)}" for f in chosen), *super().labels)
 
     segment_scale = LONG_SEGMENTS
 

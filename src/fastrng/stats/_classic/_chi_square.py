@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._errors import InputError
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import FINE, MOST_CELLS, Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _TEXTBOOK_LEAST = 5
 
@@ -87,8 +87,8 @@ class ChiSquare(GridTest):
         finding = f"{what} are spread unevenly: {place} {came(observed[box], expected[box])}."
         if outcome.too_even:
             finding = (
-                f"{what} are spread more evenly than chance allows, as when a generator runs "
-                f"through much of its period: chi-square is {outcome.statistic:,.1f}, where about "
+                f"{what} are spread more evenly than chance allows: "
+                f"chi-square is {outcome.statistic:,.1f}, where about "
                 f"{outcome.freedom:,} was expected."
             )
         shown = {
@@ -97,7 +97,7 @@ class ChiSquare(GridTest):
             "expected": pooled[1],
             "freedom": outcome.freedom,
         }
-        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+        return [self.result(outcome.statistic, log_p, shown, finding)]
 
 
 @in_battery(ChiSquare)

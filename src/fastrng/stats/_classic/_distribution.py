@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.opening import values_in_memory
-from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._distribution_tails import cramer_upper, kolmogorov_upper
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import FINE, Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 Floats = NDArray[np.float64]
 _SORTED_ALONE = 1 << 24
@@ -81,7 +81,7 @@ class DistributionTest(GridTest):
             f"{abs(point):.5g} of their range, where {abs(point) * n:,.0f} were expected."
         )
         shown = {"values": n, "location": point, "excess": excess}
-        return [result_from_log(self.name, statistic, log_p, shown, finding)]
+        return [self.result(statistic, log_p, shown, finding)]
 
 
 @dataclass(frozen=True)

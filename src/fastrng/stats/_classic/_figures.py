@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._checks import whole
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._errors import InputError, InputTypeError
-from fastrng._results import Result, Skipped, result_from_log
+from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout, View
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._base import came, ends, joined_ends
 from fastrng.stats._classic._figure_law import chernoff, moments
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import LONGEST_PATTERN, MOST_CELLS, Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 Sets = tuple[tuple[tuple[int, ...], ...], ...]
 
@@ -75,10 +75,11 @@ class Figures(GridTest):
             self._check_whole("dimensions", 1, LONGEST_PATTERN)
 
     @property
-    def name(self) -> str:
+    def labels(self) -> Sequence[str]:
         if self.sets is None:
-            return super().name
-        return self.named(f"{len(self.sets)} given, of {self._length} values in {self.cells} cells")
+            return super().labels
+        given = f"{len(self.sets)} given, of {self._length} values in {self.cells} cells"
+        return (given, self.view.label)
 
     @cached_property
     def _length(self) -> int:
@@ -148,7 +149,7 @@ class Figures(GridTest):
             f"{self._describe(worst)} {came(observed[worst], mean[worst])}."
         )
         shown = {"tuples": tuples, "observed": observed, "expected": mean, "variance": variance}
-        return [result_from_log(self.name, z, log_p + math.log(len(figures)), shown, finding)]
+        return [self.result(z, log_p + math.log(len(figures)), shown, finding)]
 
 
 @in_battery(Figures)

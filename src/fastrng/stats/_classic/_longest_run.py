@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._grid import IntervalTest
 from fastrng.stats._classic._numbers import Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 # With fewer stays expected than this, the alternating series loses few digits in 60 terms.
 _FEW_STAYS = 4
@@ -101,7 +101,7 @@ class LongestRun(IntervalTest):
             f"{longest:,} of {n:,} values in a row, where about {usual:,.0f} were expected."
         )
         shown = {"values": n, "longest": longest}
-        return [result_from_log(self.name, longest, tails.two_sided(lower, upper), shown, finding)]
+        return [self.result(longest, tails.two_sided(lower, upper), shown, finding)]
 
 
 @in_battery(LongestRun)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
-from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _CELLS = 256
 
@@ -59,7 +59,7 @@ class MaximumOfT(GridTest):
             "expected": expected,
             "freedom": outcome.freedom,
         }
-        return [result_from_log(self.name, outcome.statistic, outcome.log_p, shown, finding)]
+        return [self.result(outcome.statistic, outcome.log_p, shown, finding)]
 
 
 @in_battery(MaximumOfT)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._base import SIDE_CHECK, ClassicTest
 from fastrng.stats._classic._numbers import Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _LONGEST = 1 << 16
 _BATCH = 1 << 18
@@ -78,7 +78,7 @@ class Periodogram(ClassicTest):
             log_p = min(log_p, flat_log_p)
             finding = f"The values stick: {length:,} in a row are equal."
         shown = {"values": length * blocks, "blocks": blocks, "frequency": peak / length}
-        return [result_from_log(self.name, height, log_p, shown, finding)]
+        return [self.result(height, log_p, shown, finding)]
 
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
         return [f"The periodogram used the first few MiB, and 1 part in {self.every} of the rest."]

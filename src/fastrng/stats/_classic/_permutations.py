@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fastrng._results import Result
-from fastrng.stats._alone import run_alone
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import in_battery
+from fastrng._results import Result, display_name
 from fastrng.stats._order import Order, order
-from fastrng.stats._test import in_battery
 
 
 @dataclass(frozen=True)
@@ -21,4 +21,4 @@ def permutations(x: Any, width: int | None = None, *, d: int = 4) -> Result:
     if width is not None:
         return run_alone(test, x, width)
     result = order(x, d)
-    return replace(result, name=result.name.replace(Order.title, test.title, 1))
+    return replace(result, name=display_name(test.title, result.view), test=test.title)

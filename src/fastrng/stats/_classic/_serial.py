@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, Skipped, result_from_log
+from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout
-from fastrng.stats._alone import run_alone
 from fastrng.stats._classic._base import ClassicTest, ends, joined_ends
 from fastrng.stats._classic._numbers import Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 
 def _dot(one: list[int], other: list[int]) -> int:
@@ -93,7 +93,7 @@ class SerialCorrelation(ClassicTest):
         else:
             r, log_p = 0.0, log_rarest + math.log(2 * self._scale[1])
             finding = f"The values stick: {pairs:,} in a row have the same leading bits."
-        return [result_from_log(self.name, r, log_p, {"pairs": pairs}, finding)]
+        return [self.result(r, log_p, {"pairs": pairs}, finding)]
 
 
 @in_battery(SerialCorrelation)

@@ -15,15 +15,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_alone
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
-from fastrng.stats._alone import run_alone
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._base import LEAST_EXPECTED, SIDE_CHECK, ClassicTest, came, worst_cell
 from fastrng.stats._classic._grid import GridTest, IntervalTest
 from fastrng.stats._classic._numbers import Numbers
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 # A wait is given up at a length that a sound one passes about this rarely.
 _LOG_GIVE_UP = -60 * math.log(2)
@@ -93,7 +93,7 @@ class WaitTest(ClassicTest):
             "freedom": outcome.freedom,
         }
         log_p = min(outcome.log_p, stall_log_p)
-        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+        return [self.result(outcome.statistic, log_p, shown, finding)]
 
 
 @lru_cache(16)

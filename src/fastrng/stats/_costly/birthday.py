@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, in_battery
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
 from fastrng.stats._shares import CostlyTest
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _DIMENSIONS = (1, 2, 3, 4, 8, 16)
 _KEY_BITS = 48
@@ -78,7 +78,7 @@ class BirthdaySpacings(CostlyTest):
             f"{seen[worst]:,} spacings repeat, where chance would give {means[worst]:.2g}."
         )
         shown = {"words": counts["words"], "repeats": seen, "expected": means}
-        return [result_from_log(self.name, seen[worst], log_p, shown, finding)]
+        return [self.result(seen[worst], log_p, shown, finding)]
 
 
 @in_battery(BirthdaySpacings)

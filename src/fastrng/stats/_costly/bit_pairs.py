@@ -8,15 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._counting.parts import wide_views
 from fastrng.stats._shares import CostlyTest
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _BLOCK_BYTES = 512
 
@@ -80,7 +80,7 @@ class _PairTest(CostlyTest):
         lag = self.lags[place]
         shown = {"lag": lag, "bits": (a, b), "trials": total, "differing": count}
         finding = self._finding(lag, a, b, phrases.share(count, total))
-        return [result_from_log(self.name, z[place, a, b], log_p, shown, finding)]
+        return [self.result(z[place, a, b], log_p, shown, finding)]
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Avalanche(_PairTest):
         what = f"bit {a} flips" if a == b else f"just one of bits {b} and {a} flips"
         return (
             f"Between {phrases.words(self.view)} that are {lag} apart, {what} {share} of the time, "
-            "not 50%. The output is poorly mixed, as when a counter goes through a weak hash."
+            "not 50%."
         )
 
 

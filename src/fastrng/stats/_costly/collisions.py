@@ -7,15 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, in_battery
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
 from fastrng.stats._shares import CostlyTest, in_growing_share
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 Series = Literal["words", "differences", "xors"]
 
@@ -89,14 +89,10 @@ class Collisions(CostlyTest):
             "" if series == "words" else f"{series} of neighbouring {phrases.words(self.view)}",
         )
         tally = f"{seen[worst]:,} times, where chance would give {means[worst]:,.1f}"
-        finding = f"Values come again too often: {what} repeat {tally}."
-        if seen[worst] < means[worst]:
-            finding = (
-                f"Values come again too seldom: {what} repeat {tally}. A generator whose output is "
-                "its whole state, or a scrambled counter, does this."
-            )
+        how = "seldom" if seen[worst] < means[worst] else "often"
+        finding = f"Values come again too {how}: {what} repeat {tally}."
         shown = counts | {"expected": means}
-        return [result_from_log(self.name, seen[worst], log_p, shown, finding)]
+        return [self.result(seen[worst], log_p, shown, finding)]
 
 
 @in_battery(Collisions)

@@ -9,33 +9,26 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._rank_law import log_deficit_chances
 from fastrng.stats._shares import in_growing_share
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 # For each side of matrix, how many are taken from a segment.
 _MATRICES = {256: 64, 1024: 2}
 
 
 @cache
-def _log_deficit_chances(side: int) -> Any:
-    """The log of the chance that a random square matrix lacks d of full rank, for each d."""
-    partial = np.append(0, np.cumsum(np.log1p(-(0.5 ** np.arange(1, side + 1)))))
-    d = np.arange(side + 1)
-    return -(d**2) * tails.LOG_2 + 2 * (partial[side] - partial[d]) - partial[side - d]
-
-
-@cache
 def _log_moments(side: int) -> tuple[Any, Any]:
     """The log of the deficit's moment generating function, at slopes from 0 up."""
     slopes = np.append(0, np.geomspace(1e-3, 2 * side, 150))
-    exponents = _log_deficit_chances(side) + np.outer(slopes, np.arange(side + 1))
+    exponents = log_deficit_chances(side, side) + np.outer(slopes, np.arange(side + 1))
     return slopes, special.logsumexp(exponents, axis=1)
 
 
@@ -72,14 +65,16 @@ class BitMatrixRank(PartTest):
         tried = [kind for kind in kinds if kind[1]]
         worst, log_p = tails.best_of([_log_chance_of_deficit(*kind) for kind in tried])
         deficit, matrices, side = tried[worst]
-        usual = sum(d * math.exp(chance) for d, chance in enumerate(_log_deficit_chances(side)))
+        usual = sum(
+            d * math.exp(chance) for d, chance in enumerate(log_deficit_chances(side, side))
+        )
         finding = (
-            f"There are linear relations over GF(2) in {self.subject}: {side} × {side} "
-            f"matrices of those bits have a mean rank of {side - deficit / matrices:.1f}, not "
+            f"Over GF(2), {side} × {side} matrices of {self.subject} "
+            f"have a mean rank of {side - deficit / matrices:.1f}, not "
             f"{side - usual:.1f}."
         )
         shown = counts | {"sides": list(_MATRICES)}
-        return [result_from_log(self.name, deficit / matrices, log_p, shown, finding)]
+        return [self.result(deficit / matrices, log_p, shown, finding)]
 
 
 @in_battery(BitMatrixRank)

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _BITS_LISTED = 6
 
 
 def _ones(words: Words) -> NDArray[np.int64]:
-    ones = np.empty(64, np.int64)
+    ones = np.empty(lib.FR_POSITIONS, np.int64)
     lib.fr_count_positions(words, words.nbytes, ones)
     return ones
 
@@ -69,28 +69,19 @@ class BitPositions(WordTest):
             f"Bit {worst} of the {phrases.words(self.view)} is biased: it is 1 in "
             f"{phrases.share(ones[worst], words)} of them, not 50%."
         )
-        return [result_from_log(self.name, z, log_p, counts, finding)]
+        return [self.result(z, log_p, counts, finding)]
 
     def _stuck(self, counts: Counts) -> str | None:
-        ones, width = counts["ones"], self.view.width
+        ones = counts["ones"]
         stuck = {
             value: np.flatnonzero(ones == value * counts["words"]).tolist() for value in (0, 1)
         }
-        if len(stuck[0]) + len(stuck[1]) == width:
-            return phrases.FEW_VALUES
         whose = phrases.words(self.view)
         sentences = [
             f"{_listed(bits)} of the {whose} {'is' if len(bits) == 1 else 'are'} stuck at {value}."
             for value, bits in stuck.items()
             if bits
         ]
-        used = int(np.flatnonzero(ones).max(initial=0)) + 1
-        if used < width:
-            top = "top bit is" if used == width - 1 else f"top {width - used} bits are"
-            sentences.append(
-                f"The {top} constant: if the generator gives {used} bits, width={used} "
-                f"(--width {used}) may be meant."
-            )
         return " ".join(sentences)
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._cells import fit
 from fastrng.stats._counting.parts import PartTest
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
 _LEAST_EXPECTED = 10
 _VALUE_CELLS = 1 << 12
@@ -26,8 +26,8 @@ _FEW_PIECES = 1 << 18
 
 
 def _judge_cells(
-    name: str, cells: NDArray[Any], chances: NDArray[Any] | float, what: str, label: Any
-) -> Result:
+    cells: NDArray[Any], chances: NDArray[Any] | float, what: str, label: Any
+) -> tuple[float, float, Counts, str]:
     """Pearson's test for a diffuse flaw, and the exact binomial law for a flaw in one cell."""
     total = int(cells.sum())
     expected = total * np.broadcast_to(chances, cells.shape)
@@ -43,16 +43,13 @@ def _judge_cells(
         f"{expected[worst]:,.0f} were expected."
     )
     if which == 0 and outcome.too_even:
-        finding = (
-            f"The {what} are spread more evenly than chance allows, as when a generator runs "
-            "through much of its period."
-        )
+        finding = f"The {what} are spread more evenly than chance allows."
     shown = {"total": total, "cells": len(cells), "fewest": cells.min(), "most": cells.max()}
-    return result_from_log(name, outcome.statistic, log_p, shown, finding)
+    return outcome.statistic, log_p, shown, finding
 
 
 def _table(data: NDArray[np.uint8]) -> NDArray[np.uint32]:
-    cells = np.zeros(1 << 16, np.uint32)
+    cells = np.zeros(lib.FR_PIECE_VALUES, np.uint32)
     lib.fr_count_pieces(data, len(data) // 2, cells)
     return cells
 
@@ -93,14 +90,15 @@ class PieceFrequencies(PartTest):
         tables = {8: pairs.sum(axis=0) + pairs.sum(axis=1)}
         if counts["pieces"] >= 1 << 16:
             tables[16] = pairs.ravel()
-        details = [self._low_name, self.view.label] if self.low else []
         return [
-            _judge_cells(
-                f"{self.title} ({', '.join(filter(None, [f'{bits} bits', *details]))})",
-                cells,
-                0.5**bits,
-                f"{bits}-bit pieces of {self.subject}",
-                f"0x{{:0{bits // 4}X}}".format,
+            self.result(
+                *_judge_cells(
+                    cells,
+                    0.5**bits,
+                    f"{bits}-bit pieces of {self.subject}",
+                    f"0x{{:0{bits // 4}X}}".format,
+                ),
+                label=f"{bits} bits",
             )
             for bits, cells in tables.items()
         ]
@@ -151,7 +149,7 @@ class ValueFrequencies(WordTest):
             which = f"those just from {cell * size:,}" if size > 1 else f"number {cell + 1:,}"
             return f"counting from the lowest, {which}"
 
-        return [_judge_cells(self.name, counts["cells"], chances, "values", label)]
+        return [self.result(*_judge_cells(counts["cells"], chances, "values", label))]
 
 
 @in_battery(ValueFrequencies)

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._counting.parts import PartTest
 from fastrng.stats._shares import in_opening
-from fastrng.stats._test import Counts, Outcome, in_battery
 
 _CELLS = 192
 _MOST_PIECES = 1 << 23
@@ -57,11 +57,12 @@ class ValueGaps(PartTest):
         pieces = min(len(data) // 2, _MOST_PIECES)
         if pieces < 2:
             return None
-        cells = np.zeros(256, np.int64)
+        cells = np.zeros(lib.FR_GAP_CELLS, np.int64)
         thinning = 0 if in_opening(segment) else _THINNING
         # The two sizes of word take turns too, so the ending changes every second segment.
         ending = segment.index // 2 % (1 << thinning)
-        lib.fr_count_gaps(data, pieces, thinning, ending, np.empty(1 << 16, np.uint32), cells)
+        last = np.empty(lib.FR_PIECE_VALUES, np.uint32)
+        lib.fr_count_gaps(data, pieces, thinning, ending, last, cells)
         return {"pieces": pieces, "gaps": cells[:_CELLS], "expected": _expected(pieces) >> thinning}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
@@ -85,7 +86,7 @@ class ValueGaps(PartTest):
             "were expected."
         )
         shown = {"pieces": pieces, "repeated": total, "expected": mean}
-        return [result_from_log(self.name, outcome.statistic, log_p, shown, finding)]
+        return [self.result(outcome.statistic, log_p, shown, finding)]
 
 
 @in_battery(ValueGaps)

@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._counting.parts import PartTest, has_turn, packed_low_bits, wide_views
-from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
-_CONTEXT = 10
+_CONTEXT: int = lib.FR_WEIGHT_CONTEXT
 _BLOCK_WORDS = np.array([1, 2, 4, 16, 64, 256, 1024])
 # The kernel's sums have 32 bits.
 _MOST_WORDS = 1 << 24
@@ -49,8 +49,8 @@ class HammingWeights(PartTest):
     of_xor: bool = False
 
     @property
-    def name(self) -> str:
-        return self.named("xor of neighbours") if self.of_xor else super().name
+    def labels(self) -> Sequence[str]:
+        return ("xor of neighbours", self.view.label) if self.of_xor else super().labels
 
     @property
     def words_needed(self) -> int:
@@ -106,7 +106,7 @@ class HammingWeights(PartTest):
         worst, log_p = tails.best_of([trial[0] for trial in trials])
         _, z, what = trials[worst]
         shown = {"blocks": counts["blocks"], "block_bits": self._block_words * self._width}
-        return [result_from_log(self.name, z, log_p, shown, f"In {subject}, {what}.")]
+        return [self.result(z, log_p, shown, f"In {subject}, {what}.")]
 
 
 def _weight_of(bits: int) -> str:

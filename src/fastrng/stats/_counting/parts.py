@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.contract import Test, WordTest
 from fastrng._native import lib
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats._shares import LONG_SEGMENTS, in_opening
-from fastrng.stats._test import Test, WordTest
 
 _LOW_BITS = (4, 1)
 
@@ -48,8 +48,8 @@ class PartTest(WordTest):
     low: int = 0
 
     @property
-    def name(self) -> str:
-        return self.named(self._low_name) if self.low else self.title
+    def labels(self) -> Sequence[str]:
+        return (self._low_name, *super().labels) if self.low else ()
 
     @property
     def _low_name(self) -> str:

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._test import Counts, Outcome, WordTest, in_battery
 
-_LAGS = np.arange(1, 5)
+_LAGS = np.arange(1, lib.FR_REPEAT_LAGS + 1)
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,7 @@ class Repeats(WordTest):
             f"{repeats:,} of the {phrases.words(self.view)} equal {which}, where chance would "
             f"give {expected:,.{0 if expected > 10 else 2}{'f' if expected > 10 else 'g'}}."
         )
-        if repeats > 2 * expected:
-            finding += (
-                f" About one in {pairs / repeats:,.0f} is delivered twice, as when a device is "
-                "read faster than it is refilled."
-            )
-        finding = phrases.FEW_VALUES if repeats == pairs else finding
-        return [result_from_log(self.name, repeats, log_p, counts, finding)]
+        return [self.result(repeats, log_p, counts, finding)]
 
 
 @in_battery(Repeats)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._native import lib
-from fastrng._results import Skipped, result_from_log
+from fastrng._results import Skipped
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit
-from fastrng.stats._test import Counts, Outcome, Test
 
 _POINT_BYTES = 6
 _MEAN, _VARIANCE = 127.5, (256**2 - 1) / 12
@@ -62,7 +62,7 @@ class Ent(Test):
         return [
             Skipped(f"ent ({name})", f"needs {8 * _BYTES_FOR_LAWS:,} bits for a p-value")
             if log_p is None
-            else result_from_log(f"ent ({name})", figure, log_p, figures, finding)
+            else self.result(figure, log_p, figures, finding, name)
             for name, figure, log_p, finding in _judged(counts, figures)
         ]
 
@@ -103,7 +103,7 @@ def _judged(
     enough = size >= _BYTES_FOR_LAWS
 
     spread = fit(counts["values"], size / 256, both_tails=True)
-    how = "more evenly than chance allows, as by a counter" if spread.too_even else "unevenly"
+    how = "more evenly than chance allows" if spread.too_even else "unevenly"
     finding = f"The byte values are spread {how}: the entropy is {entropy:.6f} bits a byte."
     yield "entropy", entropy, spread.log_p if enough else None, finding
     upper = fit(counts["values"], size / 256).log_p

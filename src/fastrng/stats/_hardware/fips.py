@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._native import lib
-from fastrng._results import result_from_log
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
-from fastrng.stats._test import Counts, Outcome, Test
 
 BLOCK_BITS = 20_000
 # The first word of the stream only gives the continuous test something to compare with.
@@ -119,7 +118,7 @@ class Fips(Test):
                 f"{standard[i]:,} of {blocks:,} blocks {flaw}; a sound source does that in about "
                 f"one block of {float(f'{1 / chance:.1g}'):,.0f}."
             )
-            results.append(result_from_log(f"fips ({check})", as_rngtest[i], log_p, shown, finding))
+            results.append(self.result(as_rngtest[i], log_p, shown, finding, check))
         return results
 
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:

@@ -1,6 +1,5 @@
 """The tests on linear dependence: sections 2.5 and 2.10 of SP 800-22."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from fastrng._native import lib
 from fastrng.stats._nist.method import Floats, InClasses
 from fastrng.stats._nist.sequences import Sequences
+from fastrng.stats._rank_law import log_deficit_chances
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,9 @@ class Rank(InClasses):
     def block_bits(self) -> int:
         return self.rows * self.columns
 
-    def _chance(self, rank: int) -> float:
-        return 2.0 ** (-(self.rows - rank) * (self.columns - rank)) * math.prod(
-            (1 - 2.0 ** (i - self.rows)) * (1 - 2.0 ** (i - self.columns)) / (1 - 2.0 ** (i - rank))
-            for i in range(rank)
-        )
-
     @cached_property
     def chances(self) -> Floats:
-        *lower, less_one, full = map(self._chance, range(min(self.rows, self.columns) + 1))
+        full, less_one, *lower = np.exp(log_deficit_chances(self.rows, self.columns))
         return np.array([full, less_one, sum(lower)])
 
     def count(self, sequences: Sequences) -> NDArray[Any]:
@@ -76,6 +70,6 @@ class LinearComplexity(InClasses):
         return np.array([0.01047, 0.03125, 0.125, 0.5, 0.25, 0.0625, 0.020833])
 
     def count(self, sequences: Sequences) -> NDArray[Any]:
-        scratch = np.empty(192 * (self.block + 65), np.uint8)
+        scratch = np.empty(lib.fr_nist_complexities_scratch(self.block), np.uint8)
         kernel = lib.fr_nist_complexities
         return sequences.tally(kernel, self.block, scratch, block=self.block, classes=7)

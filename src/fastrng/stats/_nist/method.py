@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from fastrng._checks import whole
+from fastrng._results import display_name
 from fastrng.stats._nist.sequences import Sequences
 from fastrng.stats._tails import LOG_2
 
@@ -52,7 +53,7 @@ class Method(ABC):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(f"{self.title} ({label})" if label else self.title for label in self.labels)
+        return tuple(display_name(self.title, label) for label in self.labels)
 
     @property
     def least_bits(self) -> int:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from fastrng._results import Result, result_from_log
+from fastrng._engine.contract import Counts
+from fastrng._results import Result, display_name, result_from_log
 from fastrng.stats import _tails as tails
-from fastrng.stats._nist.method import Floats
+from fastrng.stats._nist.method import Floats, Method
 
 BINS = 10
 # The verdict counts failures at this level, whatever level the summary shows.
@@ -64,15 +65,15 @@ def _at_least(count: NDArray[Any], trials: NDArray[Any], chance: float | Floats)
 
 
 def of_one(
-    name: str, statistic: float, pvalue: float, log_bound: float, shown: dict[str, Any], flaw: str
+    method: Method, label: str, statistic: float, pvalue: float, log_bound: float, shown: Counts
 ) -> Result:
     """The result of a single sequence."""
-    finding = f"{flaw}: the sequence fails {name}."
+    name = display_name(method.title, label)
+    finding = f"{method.flaw}: the sequence fails {name}." if pvalue < 0.01 else None
     if pvalue < _FAR_TAIL:
-        return result_from_log(name, statistic, min(math.log(_FAR_TAIL), log_bound), shown, finding)
-    return Result(
-        name, statistic, pvalue, math.log10(pvalue), shown, finding if pvalue < 0.01 else None
-    )
+        log_p = min(math.log(_FAR_TAIL), log_bound)
+        return result_from_log(method.title, statistic, log_p, shown, finding, label)
+    return Result(name, statistic, pvalue, math.log10(pvalue), shown, finding, method.title, label)
 
 
 def allowed_chances(error: float) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastrng._checks import probability, whole
+from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._errors import InputTypeError
 from fastrng._results import Result, Skipped, result_from_log
 from fastrng._sources.layout import Layout
@@ -15,7 +16,6 @@ from fastrng._sources.segment import Segment
 from fastrng.stats._nist import entropy, frequency, linear, second_level, spectral, templates, walks
 from fastrng.stats._nist.method import Method
 from fastrng.stats._nist.sequences import LONGEST, Sequences
-from fastrng.stats._test import Counts, Outcome, Test
 
 STANDARD_LENGTH = 10**6
 _SHORTEST = 100
@@ -117,7 +117,7 @@ class NistTests(Test):
         summaries = second_level.summaries(counts["shown"][columns], level, self.sts)
         error = 1.0 if method.lacks(length, strict=True) else method.error(length)
         found = second_level.evidence(counts["exact"][columns], log_bounds, error)
-        for i, name in enumerate(method.names):
+        for i, (name, label) in enumerate(zip(method.names, method.labels, strict=True)):
             pvalue, summary, (log_p, why) = float(smallest[i]), summaries[i], found[i]
             shown = {**summary, "smallest_pvalue": pvalue, **settings}
             if self.listed:
@@ -125,12 +125,12 @@ class NistTests(Test):
             if counts["bits"] < 2 * length:
                 shown["nist_pvalue"] = pvalue
                 yield second_level.of_one(
-                    name, float(statistics[i]), pvalue, log_bounds[i], shown, method.flaw
+                    method, label, float(statistics[i]), pvalue, log_bounds[i], shown
                 )
             else:
                 proportion = summary["passed"] / max(1, summary["sequences"])
                 finding = f"{method.flaw}: in {name}, {why}."
-                yield result_from_log(name, proportion, log_p, shown, finding)
+                yield result_from_log(method.title, proportion, log_p, shown, finding, label)
 
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
         length = counts["length"]

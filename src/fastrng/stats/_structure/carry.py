@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict, fractions
-from fastrng.stats._test import Counts, in_battery
 
 _LONGEST_LAG = 8192
 _CHECKED = 64
@@ -95,14 +95,16 @@ class Carry(Search):
             return Verdict(0, 0.0)
         log_p = tails.binomial_upper(found["matches"], _CHECKED, (2 * _SLACK + 2) / self.view.range)
         lag = found["lag"]
-        product = phrases.linear_sum([(found["multiplier"], f"x[i−{lag}]")])
-        finding = (
-            f"The {phrases.words(self.view)} follow a multiply-with-carry rule with lag {lag}:\n"
-            f"x[i] = {product} + carry (mod {phrases.modulus(found['base'])})\n"
+        product = phrases.linear_sum([(found["multiplier"], f"x[i−{lag}]")]) or "0"
+        whose, matches = phrases.words(self.view), found["matches"]
+        rule = f"x[i] = {product} + carry (mod {phrases.modulus(found['base'])})"
+        finding = f"Of {_CHECKED} {whose} that the search never saw, {matches} fit:\n{rule}"
+        meaning = (
+            f"The {whose} follow a multiply-with-carry rule with lag {lag}:\n{rule}\n"
             f"A simulation that combines values {lag} apart can be biased, and "
             f"{lag + 1:,} outputs give away all the rest, so never use it for secrets."
         )
-        return Verdict(found["matches"], log_p, finding)
+        return Verdict(matches, log_p, finding, meaning, complete=matches == _CHECKED)
 
 
 @in_battery(Carry)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict
 from fastrng.stats._tails import LOG_2
-from fastrng.stats._test import Counts, in_battery
 
 # A recurrence of degree L shows in a little over 2L words. The time grows as the square.
 _EVERY_BIT_WORDS = 2 * 1280 + 256
@@ -35,7 +35,8 @@ def linear_complexity_of(
     items = len(words) // 64 + 2
     column = np.zeros(items, np.uint64)
     lib.fr_bit_column(words, words.itemsize, len(words), mask, column)
-    return lib.fr_linear_complexity(column, len(words), np.empty(6 * items, np.uint64), polynomial)
+    scratch = np.empty(lib.FR_COMPLEXITY_SCRATCH * items, np.uint64)
+    return lib.fr_linear_complexity(column, len(words), scratch, polynomial)
 
 
 def _taps(words: Words, mask: int, degree: int) -> NDArray[np.int64]:
@@ -94,11 +95,11 @@ class BitComplexity(Search):
         like = _KNOWN_DEGREES.get(degree) or (
             len(taps) == 2 and degree > 4 and "a lagged Fibonacci generator"
         )
-        rule = ":\nb[i] = " + " xor ".join(f"b[i−{lag}]" for lag in taps) + "\n" if taps else ". "
+        rule = ":\nb[i] = " + " xor ".join(f"b[i−{lag}]" for lag in taps) if taps else "."
         others = found["linear_bits"] - 1
-        finding = (
-            f"{subject} follows a linear recurrence of degree {degree}"
-            f"{f', as in {like}' if like else ''}{rule}"
+        fact = f"{subject} follows a linear recurrence of degree {degree}"
+        meaning = (
+            f"{fact}{f', as in {like}' if like else ''}{rule}\n"
             f"{f'Other bits are linear too ({others} of those tried). ' if others > 0 else ''}"
             f"{2 * degree:,} outputs predict it for ever, so never use it for secrets. "
             + (
@@ -107,7 +108,7 @@ class BitComplexity(Search):
                 else "A simulation that depends on that bit will be wrong."
             )
         )
-        return Verdict(degree, log_p, finding)
+        return Verdict(degree, log_p, fact + rule, meaning, others + 1 == found["bits_tried"])
 
 
 @in_battery(BitComplexity)

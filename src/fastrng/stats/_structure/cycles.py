@@ -8,24 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._native import lib
-from fastrng._results import Result, result_from_log
+from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._shares import LONG_SEGMENTS
 from fastrng.stats._tails import LOG_2
-from fastrng.stats._test import Counts, Outcome, Test, in_battery
 
 _SHORT_PERIOD = 1 << 14
 _WINDOW_BITS = 128
 _ANCHOR_BITS = 136
 _MOST_ANCHORS = 1 << 16
 _HASH, _CHECK, _POSITION = range(3)
-_MEANING = (
-    " A simulation gains nothing from the repeated part, and it can be foretold, so never use it "
-    "for secrets."
-)
 
 
 def _thinned(anchors: NDArray[np.uint64], level: int) -> NDArray[np.uint64]:
@@ -33,6 +29,10 @@ def _thinned(anchors: NDArray[np.uint64], level: int) -> NDArray[np.uint64]:
     if level > 63:
         return anchors[:0]
     return anchors.compress(anchors[:, _HASH] <= np.uint64(2**64 - 1 >> level), axis=0)
+
+
+def _window(layout: Layout) -> int:
+    return math.ceil(_WINDOW_BITS / math.log2(layout.range))
 
 
 def _amount(bits: int, layout: Layout) -> str:
@@ -60,7 +60,7 @@ class Cycles(Test):
 
     def count(self, segment: Segment) -> Counts:
         numbers = segment.numbers
-        window = math.ceil(_WINDOW_BITS / math.log2(segment.layout.range))
+        window = _window(segment.layout)
         period = lib.fr_find_period(numbers, numbers.itemsize, len(numbers), window, _SHORT_PERIOD)
         # The thinning that so long a stream will need in any case, done at once.
         level = ((segment.start + segment.bits >> 8) // _MOST_ANCHORS).bit_length()
@@ -101,12 +101,10 @@ class Cycles(Test):
         # Each of the two searches takes half of the level.
         if period := counts["period"]:
             log_p = math.log(2 * _SHORT_PERIOD * counts["pieces"]) - _WINDOW_BITS * LOG_2
+            window = _window(layout)
             unit = "bytes" if layout.is_bytes else "bits" if layout.range == 2 else "outputs"
-            finding = f"The output falls into a cycle with a period of {period:,} {unit}."
-            if period == 1:
-                finding = "The output sticks on one value (a period of 1)."
-            finding += _MEANING
-            return [result_from_log(self.name, period, log_p, {"period": period}, finding)]
+            finding = f"The {window} {unit} at one place are the same as those {period:,} earlier."
+            return [self.result(period, log_p, {"period": period}, finding)]
 
         anchors = counts["anchors"]
         hashes = np.sort(anchors[:, _HASH])
@@ -115,28 +113,20 @@ class Cycles(Test):
         again = (anchors[1:, :_POSITION] == anchors[:-1, :_POSITION]).all(axis=1)
         shown = {"anchors": len(hashes), "repeated": int(again.sum())}
         if not again.any():
-            return [result_from_log(self.name, 0, 0.0, shown)]
+            return [self.result(0, 0.0, shown)]
         firsts = anchors[:-1, _POSITION][again]
         distances = anchors[1:, _POSITION][again] - firsts
         values, frequencies = np.unique(distances, return_counts=True)
         offset = int(values[frequencies.argmax()])
         start = int(firsts[distances == offset].min())
-        positions = counts["anchors"][:, _POSITION]
-        could_repeat = int((positions >= start + offset).sum())
-        if frequencies.max() >= max(8, 0.9 * could_repeat):
-            finding = f"The output repeats itself, with a period of {_amount(offset, layout)}."
-        else:
-            finding = (
-                f"A block of output comes again {_amount(offset, layout)} later; it first stands "
-                f"near bit {start:,}."
-            )
-        finding += f" A short cycle, a reused seed or a buffer read twice does this.{_MEANING}"
+        could_repeat = int((counts["anchors"][:, _POSITION] >= start + offset).sum())
+        finding = (
+            f"Of {could_repeat:,} places checked from bit {start + offset:,} on, "
+            f"{frequencies.max():,} hold the same {_ANCHOR_BITS} bits as the place "
+            f"{_amount(offset, layout)} before."
+        )
         log_p = 2 * math.log(counts["bits"]) - _ANCHOR_BITS * LOG_2
-        return [
-            result_from_log(
-                self.name, shown["repeated"], log_p, shown | {"offset_bits": offset}, finding
-            )
-        ]
+        return [self.result(shown["repeated"], log_p, shown | {"offset_bits": offset}, finding)]
 
 
 @in_battery(Cycles)

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict, fractions
-from fastrng.stats._test import Counts, in_battery
 
 _LONGEST_LAG = 1 << 16
 # Each search starts at one output, where a generator that skips outputs may break its own rule.
@@ -62,7 +62,7 @@ class Lagged(Search):
         scale = 1 << self.view.width if self.view.has_fair_bits else self.view.range
         x = (fractions(words[: fresh + _MOST_CHECKED], scale) >> np.uint64(32)).astype(np.uint32)
         steps = (x[1:] - x[:-1], x[1:] ^ x[:-1])
-        scratch = np.empty((1 << 16) + 1 + 2 * window, np.uint32)
+        scratch = np.empty(lib.FR_SEARCH_TABLE + 1 + 2 * window, np.uint32)
         best = np.tile(np.array([0, 1, 2], np.int64), (len(_RULES), 1))
         for operation, found in enumerate(best):
             for start in _STARTS:
@@ -95,12 +95,16 @@ class Lagged(Search):
             else f"x[i] = {rule}, give or take a carry"
         )
         often = "" if matches > 0.99 * checked else f" {matches / checked:.0%} of the time"
-        finding = (
-            f"The {phrases.words(self.view)} follow a lagged Fibonacci rule{often}, with lags {j} "
+        whose = phrases.words(self.view)
+        finding = f"Of {checked:,} {whose} that the search never saw, {matches:,} fit:\n{rule}"
+        meaning = (
+            f"The {whose} follow a lagged Fibonacci rule{often}, with lags {j} "
             f"and {k}:\n{rule}\nSuch triples are known to bias random walks and lattice models. "
             f"{max(j, k):,} outputs give away all the rest, so never use it for secrets."
         )
-        return Verdict(matches, tails.binomial_upper(matches, checked, chance), finding)
+        log_p = tails.binomial_upper(matches, checked, chance)
+        complete = matches == checked and self.view.width <= 32
+        return Verdict(matches, log_p, finding, meaning, complete)
 
 
 @in_battery(Lagged)

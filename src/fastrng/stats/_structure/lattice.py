@@ -9,12 +9,12 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, Test, in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout, Words
 from fastrng.stats import _phrases as phrases
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict, fractions
-from fastrng.stats._test import Counts, Test, in_battery
 
 Part = Literal["", "high half", "low half"]
 
@@ -118,8 +118,8 @@ class Lattice(Search):
     part: Part = ""
 
     @property
-    def name(self) -> str:
-        return self.named(self.part)
+    def labels(self) -> Sequence[str]:
+        return (self.part, *super().labels)
 
     @property
     def _windows(self) -> int:
@@ -157,10 +157,8 @@ class Lattice(Search):
 
     def check(self, found: Counts) -> Verdict:
         z = max(0.0, found["cosine_sum"] - 0.5) / math.sqrt(found["windows"])
-        finding = self._finding(found) if "constant" in found else None
-        return Verdict(z, -z * z / 2, finding)
-
-    def _finding(self, found: Counts) -> str:
+        if "constant" not in found:
+            return Verdict(z, -z * z / 2)
         m, relation, spread = self._modulus, found["relation"].tolist(), found["spread"]
         names = ["x[i]", *(f"x[i+{place}]" for place in range(1, len(relation)))]
         total = phrases.linear_sum(list(zip(relation, names, strict=True)))
@@ -178,10 +176,12 @@ class Lattice(Search):
         if "multiplier" in found:
             added = f" + {found['increment']}" if found["increment"] else ""
             kind = f"They are those of the LCG x → {found['multiplier']}·x{added} {mod}."
-        return (
-            f"The {whose} obey a linear relation:\n{rule}\n{kind} Points made of {len(relation)} "
-            f"successive values lie on parallel planes, which can bias a simulation. {PREDICTABLE}"
+        finding = f"The {whose} obey a linear relation:\n{rule}"
+        meaning = (
+            f"{finding}\n{kind} Points made of {len(relation)} successive values lie on parallel "
+            f"planes, which can bias a simulation. {PREDICTABLE}"
         )
+        return Verdict(z, -z * z / 2, finding, meaning, complete=not (spread or self.part))
 
 
 @in_battery(Lattice)

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict
-from fastrng.stats._test import Counts, in_battery
 
 _LONGEST_LAG = 1 << 15
 _SEARCHED_AFTER = 7
@@ -46,7 +46,8 @@ class Products(Search):
     def search(self, words: Words) -> Counts:
         width, longest = self.view.width, len(words) - _SEARCHED_AFTER - _CHECKED
         x = words[: _LONGEST_LAG + _SEARCHED_AFTER + _CHECKED].astype(np.uint64)
-        scratch, lags = np.empty((1 << 16) + _LONGEST_LAG, np.uint16), np.empty(2, np.int64)
+        scratch = np.empty(lib.FR_SEARCH_TABLE + _LONGEST_LAG, np.uint16)
+        lags = np.empty(2, np.int64)
         for hidden in self._hidden_bits:
             # Narrow outputs match by chance, and each such match costs as many guesses again.
             guesses = min(_MOST_GUESSES >> 5 * (hidden <= 4), 1 << 11 + width // 2)
@@ -68,14 +69,16 @@ class Products(Search):
         chance = _guesses(hidden) / self.view.range
         shown = f", of which the top {self.view.width} bits are shown" if hidden else ""
         modulus = phrases.modulus(1 << self.view.width + hidden)
-        finding = (
-            f"The {phrases.words(self.view)} follow a multiplicative Fibonacci rule, with lags {j} "
-            f"and {k}:\nx[i] = x[i−{j}] · x[i−{k}] (mod {modulus})"
-            f"{shown}\nThe low bits of such a generator are weak, so a simulation must not rest on "
-            "them. Its outputs can be predicted, so never use it for secrets."
+        whose, matches = phrases.words(self.view), found["matches"]
+        rule = f"x[i] = x[i−{j}] · x[i−{k}] (mod {modulus}){shown}"
+        finding = f"Of {_CHECKED} {whose} that the search never saw, {matches} fit:\n{rule}"
+        meaning = (
+            f"The {whose} follow a multiplicative Fibonacci rule, with lags {j} and {k}:\n{rule}\n"
+            "The low bits of such a generator are weak, so a simulation must not rest on them. Its "
+            "outputs can be predicted, so never use it for secrets."
         )
-        log_p = tails.binomial_upper(found["matches"], _CHECKED, chance)
-        return Verdict(found["matches"], log_p, finding)
+        log_p = tails.binomial_upper(matches, _CHECKED, chance)
+        return Verdict(matches, log_p, finding, meaning, complete=matches == _CHECKED)
 
 
 @in_battery(Products)

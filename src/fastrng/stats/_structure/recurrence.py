@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict
-from fastrng.stats._test import Counts, in_battery
 
 _MOST_WORDS = 272
 _TERMS_SHOWN = 4
@@ -69,15 +69,16 @@ class Recurrence(Search):
             for lag, c in enumerate(found["factors"].tolist(), 1)
             if c
         ]
-        rule = (
-            f":\nx[i] ≡ {phrases.linear_sum(terms)}\n" if 0 < len(terms) <= _TERMS_SHOWN else ". "
-        )
+        rule = f":\nx[i] ≡ {phrases.linear_sum(terms)}" if 0 < len(terms) <= _TERMS_SHOWN else "."
         finding = (
             f"The {phrases.words(self.view)} follow a linear recurrence of order {order} modulo "
-            f"{phrases.modulus(p)}{rule}Points made of {order + 1} successive values lie on a "
-            f"lattice, which can bias a simulation. {PREDICTABLE}"
+            f"{phrases.modulus(p)}{rule}"
         )
-        return Verdict(order, log_p, finding)
+        meaning = (
+            f"{finding}\nPoints made of {order + 1} successive values lie on a lattice, which can "
+            f"bias a simulation. {PREDICTABLE}"
+        )
+        return Verdict(order, log_p, finding, meaning, complete=True)
 
 
 @in_battery(Recurrence)

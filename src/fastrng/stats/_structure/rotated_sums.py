@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict
-from fastrng.stats._test import Counts, in_battery
 
 _LONGEST_LAG = 10
 _MOST_CHECKED = 1 << 14
@@ -76,13 +76,21 @@ class RotatedSums(Search):
             f"rotl(x[i−{lag}], {by})" if by else f"x[i−{lag}]"
             for lag, by in found["terms"].tolist()
         )
+        z, whose = (bits - 2 * differing) / math.sqrt(bits), phrases.words(self.view)
+        log_p = tails.binomial_two_sided(differing, bits)
+        if not terms:
+            return Verdict(z, log_p)
         finding = (
-            f"Each of the {phrases.words(self.view)} is close to a sum or xor of rotated earlier "
-            f"ones:\n{terms}\nThe generator mixes too little. That can bias a simulation that uses "
-            "neighbouring values together, and makes it unfit for secrets."
+            f"The places where the {whose} change bit agree "
+            f"{phrases.share(bits - differing, bits)} of the time, not 50%, with those in the xor "
+            f"of:\n{terms}"
         )
-        z = (bits - 2 * differing) / math.sqrt(bits)
-        return Verdict(z, tails.binomial_two_sided(differing, bits), finding if terms else None)
+        meaning = (
+            f"Each of the {whose} is close to a sum or xor of rotated earlier ones:\n{terms}\n"
+            "The generator mixes too little. That can bias a simulation that uses neighbouring "
+            "values together, and makes it unfit for secrets."
+        )
+        return Verdict(z, log_p, finding, meaning)
 
 
 @in_battery(RotatedSums)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import Counts, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import View, Words
 from fastrng.stats import _phrases as phrases
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._structure.search import Search, Verdict
-from fastrng.stats._test import Counts, in_battery
 
 _LONGEST_LAG = 128
 _MOST_SEARCHED = 1 << 15
@@ -71,12 +71,15 @@ class Rotations(Search):
     def check(self, found: Counts) -> Verdict:
         j, k = found["lags"].tolist()
         finding = (
-            f"Each of the {phrases.words(self.view)} depends on those {j} and {k} places before "
-            "it, as when they are rotated and then added or xored. Such triples can bias a "
-            "simulation, and they make the generator unfit for secrets."
+            f"The bits of each of the {phrases.words(self.view)} depend on those {j} and {k} "
+            "places before it, taken together."
+        )
+        meaning = (
+            f"{finding} Rotating two outputs and adding or xoring them does that. Such triples can "
+            "bias a simulation, and they make the generator unfit for secrets."
         )
         z = found["sum"] / math.sqrt(max(1, found["variance"]))
-        return Verdict(z, math.log(4 * _CANDIDATES) - self._log_evidence(found), finding)
+        return Verdict(z, math.log(4 * _CANDIDATES) - self._log_evidence(found), finding, meaning)
 
 
 @in_battery(Rotations)

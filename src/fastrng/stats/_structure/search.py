@@ -8,21 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng._results import result_from_log
+from fastrng._engine.contract import Counts, Outcome, WordTest
+from fastrng._results import Diagnosis
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
-from fastrng.stats._phrases import FEW_VALUES
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._test import Counts, Outcome, WordTest
 
 PREDICTABLE = "A few outputs give away all the rest, so never use it for secrets."
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """`finding` is what the check observed, which is true of any stream: a stuck one obeys any
+    number of rules. `rule` is what that means if nothing simpler is wrong, and is `complete` if it
+    gives every bit."""
+
     statistic: float
     log_p: float
     finding: str | None = None
+    rule: str | None = None
+    complete: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,14 +56,16 @@ class Search(WordTest):
     def count(self, segment: Segment) -> Counts | None:
         if segment.index or len(words := segment.words(self.view)) < self.words_needed:
             return None
-        return self.search(words) | {"few_values": int(len(np.unique(words[-256:])) <= 16)}
+        return self.search(words)
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         verdict = self.check(counts)
-        # A stuck source obeys any number of rules, and none of them explains it.
-        finding = FEW_VALUES if counts["few_values"] else verdict.finding
-        shown = {name: value for name, value in counts.items() if name != "few_values"}
-        return [result_from_log(self.name, verdict.statistic, verdict.log_p, shown, finding)]
+        return [self.result(verdict.statistic, verdict.log_p, counts, verdict.finding)]
+
+    def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
+        verdict = self.check(counts)
+        details = {**counts, "complete": verdict.complete}
+        return [Diagnosis("rule", verdict.rule, details)] if verdict.rule else []
 
 
 def fractions(words: NDArray[Any], range: int) -> NDArray[np.uint64]:

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._battery.checkpoint_file import CheckpointFile, Saved, SavedTest, is_array
-from fastrng._battery.engine import Counter, can_split
-from fastrng._battery.plan import Plan, Tally
+from fastrng._engine.checkpoint_file import CheckpointFile, Saved, SavedTest, is_array
+from fastrng._engine.contract import Counts, Outcome, Test
+from fastrng._engine.counter import Counter, can_split
+from fastrng._engine.plan import Plan, Tally
 from fastrng._errors import InputError
 from fastrng._sources.layout import Layout
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
-from fastrng.stats._test import Counts, Outcome, Test
 
 _SECONDS_BETWEEN_SAVES = 2.0
 # A slow disk, or large counts, may take this share of the time and no more.
@@ -53,9 +53,9 @@ def _digest(counts: Counts) -> str:
 class SavingCounter:
     """A `Counter` that keeps a checkpoint. `suite` is the suite's name, if it was given by name.
 
-    A saved test is known by its name and by what it counts in the first segment, never by its
-    code. So where a release has changed the suite, the tests that are as they were resume, and the
-    others catch up from the start.
+    A saved test is known by its name, its version and what it counts in the first segment. So where
+    a release has changed the suite, the tests that are as they were resume, and the others catch
+    up from the start.
     """
 
     def __init__(
@@ -114,8 +114,10 @@ class SavingCounter:
 
     def _resume(self, saved: Saved) -> Generator[Tally, None, None]:
         self._check_data(saved, self._segment_bits, saved.first_checksum)
-        known = {(test.name, test.probe): test.counts for test in saved.tests}
-        keys = [(test.name, probe) for test, probe in zip(self._tests, self._probes, strict=True)]
+        known = {(test.name, test.version, test.probe): test.counts for test in saved.tests}
+        keys = [
+            (t.name, t.version, probe) for t, probe in zip(self._tests, self._probes, strict=True)
+        ]
         behind = [number for number, key in enumerate(keys) if key not in known]
         checksum = len(self._tests)
         if behind:
@@ -149,7 +151,7 @@ class SavingCounter:
         """Returns the time at which the next save is due."""
         start, layout = time.monotonic(), self._reader.layout
         tests = [
-            SavedTest(test.name, self._probes[number], tally.counts.get(number, {}))
+            SavedTest(test.name, test.version, self._probes[number], tally.counts.get(number, {}))
             for number, test in enumerate(self._tests)
         ]
         saved = Saved(

@@ -4,12 +4,8 @@ import base64
 import html
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-from fastrng._report.wording import printable
-
-if TYPE_CHECKING:
-    from fastrng._report.pictures import Picture
+from fastrng._wording import printable
 
 _COLOURS = {"pass": "#1a7f37", "suspect": "#9a6700", "fail": "#cf222e", "error": "#8250df"}
 
@@ -88,22 +84,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> M
     return tag("div", tag("table", tag("thead", row("th", header)), body), style="overflow-x:auto")
 
 
-def gallery(pictures: Sequence["Picture"], *, titled: bool = False) -> Markup:
-    """If `titled`, each caption is a heading above its picture."""
-    from fastrng._report.pictures import as_png
-    from fastrng.plot._canvas import NEEDS_MATPLOTLIB, has_matplotlib
-
-    if not has_matplotlib():
-        return tag("p", f"Not shown: {NEEDS_MATPLOTLIB}.")
-
-    def figure(picture: "Picture") -> Markup:
-        address = Markup(f"data:image/png;base64,{base64.b64encode(as_png(picture)).decode()}")
-        image = _opening("img", src=address, alt=picture.caption)
-        caption = tag("figcaption", picture.caption)
-        return tag("figure", *((caption, image) if titled else (image, caption)))
-
-    kind = "pictures pairs" if len(pictures) % 2 == 0 else "pictures"
-    return tag("div", *map(figure, pictures), class_=kind)
+def image(png: bytes, description: str) -> Markup:
+    address = Markup(f"data:image/png;base64,{base64.b64encode(png).decode()}")
+    return _opening("img", src=address, alt=description)
 
 
 def page(title: str, parts: Iterable[str]) -> str:

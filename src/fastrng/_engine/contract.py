@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, TypeVar
 
-from fastrng._results import Result, Skipped
+from fastrng._results import Diagnosis, Result, Skipped, display_name, result_from_log
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 
@@ -26,6 +26,8 @@ class Test(ABC):
     """
 
     title: ClassVar[str]
+    # Raise it with any change to what `count` gives, so that a checkpoint's counts are redone.
+    version: ClassVar[int] = 1
     # Whether `judge` gives a textbook approximation on fewer bits than `bits_needed`.
     judges_any_amount: ClassVar[bool] = False
     # A stopgap serves the sources that another test cannot, so elsewhere it is not missed.
@@ -36,9 +38,27 @@ class Test(ABC):
     segment_scale: ClassVar[int] = 1
 
     @property
+    def labels(self) -> Sequence[str]:
+        """What tells this instance from others of its title. Empty ones are left out."""
+        return ()
+
+    @property
     def name(self) -> str:
-        """The title; then, in brackets, what tells this instance from others."""
-        return self.title
+        return display_name(self.title, self._view())
+
+    def result(
+        self,
+        statistic: float,
+        log_p: float,
+        counts: Mapping[str, Any],
+        finding: str | None = None,
+        label: str = "",
+    ) -> Result:
+        """`finding` says what was observed, and no more. `label` tells one of several results."""
+        return result_from_log(self.title, statistic, log_p, counts, finding, self._view(label))
+
+    def _view(self, label: str = "") -> str:
+        return ", ".join(filter(None, (label, *self.labels)))
 
     @property
     def block_bits(self) -> int:
@@ -65,6 +85,14 @@ class Test(ABC):
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         """The results for the counts of a whole stream."""
 
+    def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
+        """Causes that this test has confirmed by itself. Asked only of a test that fails.
+
+        A rule or a dependence must still earn its place in `_diagnosis`. One whose `details` have
+        "complete" gives every bit of every number, and so leaves nothing else to explain.
+        """
+        return []
+
     def notes(self, counts: Counts, layout: Layout) -> Sequence[str]:
         """Sentences for the report's notes, such as how many bits were left over."""
         return []
@@ -77,12 +105,8 @@ class WordTest(Test):
     view: View = field(default=View(2), kw_only=True)
 
     @property
-    def name(self) -> str:
-        return self.named()
-
-    def named(self, *details: str) -> str:
-        bracket = ", ".join(detail for detail in (*details, self.view.label) if detail)
-        return f"{self.title} ({bracket})" if bracket else self.title
+    def labels(self) -> Sequence[str]:
+        return (self.view.label,)
 
     def views(self, layout: Layout) -> Sequence[View]:
         return layout.main_views

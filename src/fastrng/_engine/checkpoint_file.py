@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.contract import Counts
 from fastrng._errors import InputError, InputTypeError
-from fastrng.stats._test import Counts
 
 FORMAT = "fastrng checkpoint"
 VERSION = 1
@@ -25,6 +25,7 @@ class SavedTest:
     """`probe` is a digest of what the test counted in the first segment."""
 
     name: str
+    version: int
     probe: str
     counts: Counts
 
@@ -113,7 +114,8 @@ def _pack(saved: Saved, archive: zipfile.ZipFile) -> None:
         arrays = [key for key, value in test.counts.items() if is_array(value)]
         # An array's place is held, since the order of the counts shows in a report's JSON.
         numbers = {key: None if key in arrays else value for key, value in test.counts.items()}
-        tests.append({"name": test.name, "probe": test.probe, "numbers": numbers, "arrays": arrays})
+        known_by = {"name": test.name, "version": test.version, "probe": test.probe}
+        tests.append({**known_by, "numbers": numbers, "arrays": arrays})
         for key in arrays:
             with archive.open(f"{number}.{key}.npy", "w", force_zip64=True) as member:
                 np.save(member, test.counts[key], allow_pickle=False)
@@ -129,6 +131,7 @@ def _unpacked(header: dict[str, Any], archive: zipfile.ZipFile) -> Saved:
     tests = [
         SavedTest(
             str(test["name"]),
+            int(test.get("version", 1)),  # 0.1.0 wrote none
             str(test["probe"]),
             test["numbers"] | {key: array(f"{number}.{key}.npy") for key in test["arrays"]},
         )

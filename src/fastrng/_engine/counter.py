@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
-from fastrng._battery.jobs import run_jobs, unless_halted
-from fastrng._battery.plan import Plan, Tally
 from fastrng._checks import whole
+from fastrng._engine.jobs import run_jobs, unless_halted
+from fastrng._engine.plan import Plan, Tally
 from fastrng._errors import InputError
 from fastrng._sources.cutting import Cutter
 from fastrng._sources.reader import Reader

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fastrng._engine.alone import read_whole
+from fastrng._engine.contract import Function, Test, in_battery
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._results import Result
-from fastrng.stats._alone import read_whole
 from fastrng.stats._nist import entropy, frequency, linear, spectral, templates, walks
 from fastrng.stats._nist.method import Method
 from fastrng.stats._nist.sequences import LONGEST, Sequences
 from fastrng.stats._nist.suite import NistTests, switch
-from fastrng.stats._test import Function, Test, in_battery
 
 
 def _in_battery(method: Callable[..., Method]) -> Callable[[Function], Function]:

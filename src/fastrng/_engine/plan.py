@@ -7,19 +7,21 @@ from typing import Self
 
 import numpy as np
 
-from fastrng._battery.causes import with_causes
+from fastrng._engine.contract import Counts, Outcome, Test, segment_scale
 from fastrng._errors import InputError, NotEnoughDataError
-from fastrng._results import Report, Result, Skipped
+from fastrng._results import Judgement, Result, Skipped
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
-from fastrng.stats._phrases import values_of
-from fastrng.stats._test import Counts, Outcome, Test, segment_scale
 
 _LARGEST_BLOCK_BITS = 1 << 33
 
 # Once glibc has seen a block this large freed, it keeps smaller ones for reuse (mallopt(3)). That
 # spares a page fault for every 4 KB of every segment's buffers.
 np.empty(16 << 20, np.uint8)
+
+
+def values_of(layout: Layout) -> str:
+    return f"numbers below {layout.range:,}" if layout.is_converted else f"{layout.width}-bit words"
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,9 @@ class Plan:
             counts[number] = self.tests[number].merge(earlier.counts[number], later.counts[number])
         return Tally(earlier.bits + later.bits, counts)
 
-    def report(
+    def judge(
         self, tally: Tally, notes: Sequence[str], suite: str, alpha: float, looks: int = 1
-    ) -> Report:
+    ) -> Judgement:
         outcomes: list[Outcome] = []
         notes = list(notes)
         for number, test in enumerate(self.tests):
@@ -84,11 +86,11 @@ class Plan:
                 outcomes.append(Skipped(test.name, f"needs {amount} bits"))
         reason = f"does not apply to {values_of(self.layout)}"
         outcomes += [Skipped(name, reason) for name in self.unsuited]
-        results = with_causes([outcome for outcome in outcomes if isinstance(outcome, Result)])
+        results = tuple(outcome for outcome in outcomes if isinstance(outcome, Result))
         skipped = tuple(outcome for outcome in outcomes if isinstance(outcome, Skipped))
         if not results:
             raise NotEnoughDataError(self._why_no_result(tally.bits, skipped))
-        return Report(
+        return Judgement(
             results, skipped, tuple(dict.fromkeys(notes)), tally.bits, suite, alpha, looks
         )
 

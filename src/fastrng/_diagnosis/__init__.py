@@ -1,0 +1,1 @@
+"""Names the causes of a failure. A cause is named only when it has earned it."""
