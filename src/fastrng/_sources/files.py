@@ -10,11 +10,12 @@ from typing import Any
 from fastrng._errors import InputError
 from fastrng._sources import sniffing
 from fastrng._sources.npy import is_npy, npy_reader
-from fastrng._sources.pieces import ByteStream
+from fastrng._sources.pieces import GIVES_TEXT, ByteStream, stream_of
 from fastrng._sources.raw import FileReader, Storage, StreamReader
 from fastrng._sources.reader import DEFAULT_BITS, Declared, Reader
-from fastrng._sources.streams import GIVES_TEXT, gunzipped, is_gzip, stream_of
-from fastrng._sources.text.readers import text_reader
+from fastrng._sources.text.encoding import as_text
+from fastrng._sources.text.steps import text_reader
+from fastrng._sources.unpacking import gunzipped, is_gzip
 
 # A pipe may be endless. With no length given it is read to its end, or this far.
 PIPE_BITS = 1 << 36
@@ -93,4 +94,4 @@ def _formatted_reader(stream: ByteStream, declared: Declared, path: str | None) 
         encoding = encoding or sniffing.marked_encoding(stream.peek(4)) or "utf-8"
     elif encoding is None or sniffing.is_stuck(stream):
         return None
-    return text_reader(stream, encoding, declared)
+    return text_reader(as_text(stream, encoding, declared))

@@ -52,11 +52,11 @@ class Decoding:
             self._refuse(values, fault[0], position, fault[1])
         return self._convert(values)
 
-    def on_lines(self, values: NDArray[Any], line_of: Callable[[int], int]) -> Words:
+    def at(self, values: NDArray[Any], place: Callable[[int], str]) -> Words:
         """Decodes values from a text, where an error names the line."""
         if fault := self._fault(values):
             index = int(fault[0].argmax())
-            raise InputError(f"line {line_of(index)} has {values[index]}, {fault[1]}; {self.cure}")
+            raise InputError(f"{place(index)} has {values[index]}, {fault[1]}; {self.cure}")
         return self._convert(values)
 
     def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:

@@ -1,5 +1,9 @@
 """Exact amounts, from a supply that comes in pieces of any size."""
 
+import gzip
+import io
+import select
+import zlib
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +15,7 @@ from fastrng._errors import InputError
 
 Fetch = Callable[[int], NDArray[Any] | None]
 
+GIVES_TEXT = "the file object gives text; open it in binary mode, with 'rb'"
 _EMPTY_PIECES_ALLOWED = 1000
 
 
@@ -62,3 +67,38 @@ class ByteStream(Pieces):
         head = self.take(count)
         self.put_back(head)
         return head.tobytes()
+
+
+def _read_some(file: Any, count: int) -> NDArray[np.uint8] | None:
+    """Up to `count` bytes, or None at the end."""
+    try:
+        while (piece := _read_once(file, count)) is None:  # non-blocking, with nothing ready
+            select.select([file], [], [])
+    except InputError:
+        raise
+    except EOFError as error:
+        raise InputError("the compressed data is cut short; copy or compress it again") from error
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(
+            f"the gzip data is damaged ({error}); copy or compress it again"
+        ) from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the source: {error}") from error
+    return piece if len(piece) else None
+
+
+def _read_once(file: Any, count: int) -> NDArray[np.uint8] | None:
+    # Other classes may inherit a `readinto` that does not work.
+    if isinstance(file, io.FileIO | io.BufferedReader):
+        buffer = np.empty(count, np.uint8)
+        got = file.readinto(buffer.data)
+        # A short piece is copied, so as not to keep all of the buffer alive.
+        return None if got is None else buffer if got == count else buffer[:got].copy()
+    piece = file.read(count)
+    if isinstance(piece, str):
+        raise InputError(GIVES_TEXT)
+    return None if piece is None else np.frombuffer(bytes(piece), np.uint8)
+
+
+def stream_of(file: Any) -> ByteStream:
+    return ByteStream(lambda wanted: _read_some(file, wanted))

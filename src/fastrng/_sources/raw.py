@@ -13,9 +13,8 @@ from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.numbers import Decoding, choose_decoding
 from fastrng._sources.origin import Origin
-from fastrng._sources.pieces import Pieces
+from fastrng._sources.pieces import Pieces, stream_of
 from fastrng._sources.reader import Declared, Reader
-from fastrng._sources.streams import stream_of
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,10 @@ class Declared:
     def bounds_values(self) -> bool:
         return self.width is not None or self.range is not None
 
+    def allows(self, *formats: str) -> bool:
+        """Whether the format is one of these, or is left to be found."""
+        return self.format in (None, "auto", *formats)
+
     def merged(self, other: Self) -> Self:
         mine, theirs = (
             {name: value for name, value in vars(each).items() if value is not None}

@@ -1,1 +1,1 @@
-"""Numbers written as text: `form` finds out how, `parsing` reads them, `readers` joins the two."""
+"""Text, read along one forward path: bytes, records, fields, values, layout. See `steps`."""

@@ -1,17 +1,29 @@
-"""Chooses the columns of a table that hold the data."""
+"""Chooses the columns of a table that hold the data, and cuts them out."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from fastrng._errors import InputError
+from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._sources.reader import Declared
-from fastrng._sources.text.blocks import decoded, shown
-from fastrng._sources.text.tables import Row, Table, as_floats, share, used
+from fastrng._sources.sniffing import AS_RAW
+from fastrng._sources.text.blocks import HEAD, Row, Text, decoded, share, shown
+from fastrng._sources.text.parsing import cut_fields
+from fastrng._sources.text.tables import Table, as_floats, used
 
 _DELIMITERS = {b"\t": "tabs", b";": "semicolons", b"|": "bars", b",": "commas", b" ": "spaces"}
 _THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3}){0,6}")
 _READ_ALL = "set the format to decimal to read every number, row by row"
+_PANDAS_HEADER = "Line 1 was read as data; if it is the header that pandas writes, remove it."
+_FOREIGN = {
+    "JSON": rb"""\s*(\{\s*["'}]|\[\s*([\[{"'\]]|[-+.\deE]+\s*,))""",
+    "XML or HTML": rb"\s*<[?!a-zA-Z]",
+    "UUIDs, some of whose bits are fixed": rb"\s*[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){4}",
+}
+_BASE64 = re.compile(
+    rb"(-----.*\s+)?([A-Za-z0-9+/_-]{16,}+=*\s*+)+[A-Za-z0-9+/_=-]*\s*(-----.*\s*)?"
+)
+_MILLIONS = re.compile(rb"\b\d{1,3}([,. '])\d{3}\1\d{3}\b")
 
 
 @dataclass(frozen=True)
@@ -26,7 +38,82 @@ class Fields:
     note: str
 
 
-def choose_fields(table: Table, declared: Declared) -> Fields | None:
+def cut(text: Text) -> Text:
+    """The text from its first line of data on, with only the fields that hold the data."""
+    head, declared = text.stream.peek(HEAD), text.declared
+    if not head.strip() and len(head) < HEAD:
+        raise NotEnoughDataError("the source holds no data")
+    if declared.allows("csv"):
+        _refuse_foreign(head)
+    if text.is_list and declared.column is None:
+        cells = head.replace(b",", b" ").split()
+        return replace(text, cells=[cells[:-1] if len(head) == HEAD else cells])
+    lines = text.first_lines()
+    table = Table.find(lines, wants_columns=_wants_columns(lines, declared))
+    if table is None:
+        if declared.allows("csv"):
+            raise _no_table(head)
+        return text  # the parser names the first line that does not fit the stated format
+    fields = _choose_fields(table, declared)
+    notes = [
+        _skipped([lines[number] for number in table.preamble], table.start),
+        fields.note if fields else "",
+        _PANDAS_HEADER if _may_start_with_pandas_header(table) else "",
+    ]
+    text.notes.extend(filter(None, notes))
+    text = text.after(b"".join(line + b"\n" for line in lines[: table.start]))
+    rows = table.rows
+    if fields:
+        rows = [row[fields.first : fields.last + 1] for row in rows]
+        shape = fields.first, fields.last, fields.least, fields.most
+        text = cut_fields(text, fields.delimiter, shape)
+    return replace(text, cells=[b" ".join(row).split() for row in rows]).without_column()
+
+
+def _refuse_foreign(head: bytes) -> None:
+    for name, start in _FOREIGN.items():
+        if re.match(start, head):
+            raise _unknown(name)
+
+
+def _unknown(name: str) -> InputError:
+    return InputError(
+        f"the input is text that looks like {name}; convert it to raw bytes or to one plain "
+        f"number a line, or, {AS_RAW}"
+    )
+
+
+def _no_table(head: bytes) -> InputError:
+    if _BASE64.fullmatch(head):
+        return _unknown("base64")
+    if 2 * len(_MILLIONS.findall(head)) > head.count(b"\n"):
+        return _unknown("numbers with thousands separators")
+    start = shown(head.lstrip().partition(b"\n")[0])
+    return _unknown(f"words, not numbers (it starts {start})")
+
+
+def _wants_columns(lines: list[bytes], declared: Declared) -> bool:
+    """Whether 0,25 is two fields: it is if the second is asked for, or a header has two names."""
+    if isinstance(declared.column, int) and declared.column > 1:
+        return True
+    return bool(re.fullmatch(rb'"?[^\W\d]\w*"?,"?[^\W\d]\w*"?\s*', lines[0]))
+
+
+def _may_start_with_pandas_header(table: Table) -> bool:
+    first, *others = table.rows[:20]
+    is_numbered = table.start == 0 and first == [b"%d" % n for n in range(len(first))]
+    return is_numbered and len(others) > 1 and all(len(row[0]) > 3 for row in others)
+
+
+def _skipped(lines: list[bytes], count: int) -> str:
+    if not lines:
+        return ""
+    where = "line 1" if count == 1 else f"lines 1 to {count}"
+    quoted = ", ".join(map(shown, lines[:3])) + ", ..." * (len(lines) > 3)
+    return f"Skipped {where} as a title or header: {quoted}."
+
+
+def _choose_fields(table: Table, declared: Declared) -> Fields | None:
     """None if the text is a plain list, in which every field is data."""
     names = _header(table, declared.column)
     if declared.column is not None:
@@ -34,7 +121,7 @@ def choose_fields(table: Table, declared: Declared) -> Fields | None:
         return _fields(table, names, number, number)
     chosen = _data_columns(table, names)
     is_unbroken = chosen == list(range(chosen[0], chosen[-1] + 1))
-    if len(chosen) > 1 and (not is_unbroken or declared.format in (None, "auto", "csv")):
+    if len(chosen) > 1 and (not is_unbroken or declared.allows("csv")):
         _refuse_thousands(table)
         if not is_unbroken or _has_real_names(table, names) or _differ(table, chosen):
             listed = _listed(names, chosen)

@@ -11,14 +11,9 @@ from numpy.typing import NDArray
 
 from fastrng._errors import InputError
 from fastrng._sources.pieces import ByteStream
-from fastrng._sources.text.blocks import (
-    BASE_NAMES,
-    LONGEST_BLANK,
-    Block,
-    next_block,
-    shown,
-    too_blank,
-)
+from fastrng._sources.raw import Storage, StreamReader
+from fastrng._sources.reader import Reader
+from fastrng._sources.text.blocks import BASE_NAMES, LONGEST_BLANK, Block, Text, shown
 from fastrng._sources.text.parsing import hex_digits, paired
 
 _HEAD = 1 << 15
@@ -56,7 +51,7 @@ class Dump:
         words = f" of {self.size}-byte little-endian words" if self.size > 1 else ""
         return f"a dump{words} in {BASE_NAMES[self.base]}, turned back into its bytes"
 
-    def stream(self, text: ByteStream) -> ByteStream:
+    def stream(self, text: Text) -> ByteStream:
         pieces = self._pieces(self._rows(text))
 
         def fetch(wanted: int) -> NDArray[np.uint8] | None:
@@ -67,9 +62,9 @@ class Dump:
 
         return ByteStream(fetch)
 
-    def _rows(self, text: ByteStream) -> Iterator[_Row]:
+    def _rows(self, text: Text) -> Iterator[_Row]:
         number, blank = 1, 0
-        while (block := next_block(text, _BLOCK, "lines", number)) is not None:
+        while (block := text.next_block(_BLOCK, "lines", number)) is not None:
             if regular := self._regular_rows(block, number):
                 rows, count = regular
                 yield rows
@@ -78,7 +73,7 @@ class Dump:
             is_blank = not regular and not any(line.strip(b" \t\r*") for line in lines)
             blank = blank + len(block) if is_blank else 0
             if blank > LONGEST_BLANK:
-                raise too_blank(number)
+                raise text.too_blank(number)
             yield from self._each_row(lines, number)
             number += len(lines)
 
@@ -163,8 +158,15 @@ class Dump:
         return self._parse(line)[1].translate(_AS_CHARACTERS).strip() == line[self.end :].strip()
 
 
-def find_dump(text: ByteStream) -> Dump | None:
-    head = text.peek(_HEAD)
+def read(text: Text) -> Reader | None:
+    may_be_dump = text.declared.allows("hex") and text.declared.column is None
+    if not may_be_dump or (dump := _find_dump(text.stream.peek(_HEAD))) is None:
+        return None
+    reader = StreamReader(dump.stream(text), Storage.raw(text.declared))
+    return text.read_by(reader, dump.note, is_hex=dump.base == 16)
+
+
+def _find_dump(head: bytes) -> Dump | None:
     first = _FIRST_LINE.match(head)
     if first is None:
         return None

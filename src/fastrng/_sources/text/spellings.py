@@ -1,14 +1,13 @@
 """Texts that become plain numbers when some characters are put for others."""
 
 import re
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
+from dataclasses import dataclass, replace
 
 from fastrng._sources.pieces import ByteStream
+from fastrng._sources.text.blocks import HEAD, Block, Text, as_block
 
-_HEAD = 1 << 10
+_GLANCE = 1 << 10
+_COLOUR = re.compile(rb"\x1b(?:\[[0-9;?]{0,40}[A-Za-z]|\(B)")
 
 
 @dataclass(frozen=True)
@@ -42,16 +41,33 @@ _SPELLINGS = (
 )
 
 
-def respelled(text: ByteStream) -> tuple[ByteStream, tuple[str, ...], bool]:
-    """The plain text, notes on what was changed, and whether it is a list."""
-    head = text.peek(_HEAD)
+def without_colours(text: Text) -> Text | None:
+    if not _COLOUR.search(text.stream.peek(HEAD)):
+        return None
+    text.notes.append("A terminal's colour codes were taken out.")
+    return text.rewritten(lambda block, _: _COLOUR.sub(b"", block))
+
+
+def respelled(text: Text) -> Text | None:
+    head = text.stream.peek(_GLANCE)
     spelling = next((each for each in _SPELLINGS if re.match(each.start, head)), None)
     if spelling is None:
-        return text, (), False
+        return None
     table = bytes.maketrans(spelling.old, spelling.new)
 
-    def fetch(wanted: int) -> NDArray[np.uint8] | None:
-        data = text.read(wanted).translate(table)
-        return np.frombuffer(data, np.uint8) if data else None
+    def fetch(wanted: int) -> Block | None:
+        data = text.stream.read(wanted).translate(table)
+        return as_block(data) if data else None
 
-    return ByteStream(fetch), (spelling.note,), spelling.is_list
+    text.notes.append(spelling.note)
+    return replace(text, stream=ByteStream(fetch), is_list=spelling.is_list)
+
+
+def digits_of_a_constant(text: Text) -> Text | None:
+    """3.14159... is a table of digits, whose point is taken as a space."""
+    match = re.match(rb"(\s*\d)\.(?=\s*\d{5})[\d\s]{50,}+\Z", text.stream.peek(HEAD))
+    if match is None:
+        return None
+    text.stream.take(match.end(1) + 1)
+    text.stream.put_back(as_block(match[1] + b" "))
+    return text

@@ -20,7 +20,7 @@ _MISSED = 30
 _CELLS = 16
 
 
-def refuse_strays(sample: NDArray[Any], line_of: Callable[[int], int]) -> None:
+def refuse_strays(sample: NDArray[Any], place: Callable[[int], str]) -> None:
     """Refuses a few values that stretch a range which the rest fill evenly."""
     if len(sample) < _FEWEST_VALUES:
         return
@@ -37,7 +37,7 @@ def refuse_strays(sample: NDArray[Any], line_of: Callable[[int], int]) -> None:
     if 4 * counts.min() >= counts.mean() and len(layouts) > 1:
         index = int(is_stray.argmax())
         raise InputError(
-            f"line {line_of(index)} has {sample[index]}, but nearly all the values are from "
+            f"{place(index)} has {sample[index]}, but nearly all the values are from "
             f"{rest.min():,} to {rest.max():,}; remove it if it is a header or a slip, or else "
             "state the range"
         )

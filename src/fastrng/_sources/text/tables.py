@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from fastrng._sources.text.blocks import Row, share
+
 DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 _NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
 _NUMBER_IN_SIGNS = re.compile(rb"\W{1,3}\d[\d.]*\W?")
@@ -13,8 +15,6 @@ _HEX_LETTERS = re.compile(rb"[a-fA-F]+")
 _MISSING = re.compile(rb"(?i)[-+]?(n/?a|nan|inf|infinity|null|none)|#(n/a|num!|value!|div/0!|ref!)")
 _DECIMAL_COMMA = re.compile(rb"0,\d+|\d,\d+[eE][-+]?\d+")
 _TYPICAL_ROWS = 60
-
-Row = list[bytes]
 
 
 def _split(line: bytes, delimiter: bytes) -> Row:
@@ -45,10 +45,6 @@ def _delimiter(lines: Sequence[bytes], wants_columns: bool) -> bytes:
     if delimiter == b"," and not wants_columns:
         return b" " if share(_DECIMAL_COMMA, tokens) >= 0.9 else b","
     return delimiter
-
-
-def share(pattern: re.Pattern[bytes], tokens: Sequence[bytes]) -> float:
-    return sum(bool(pattern.fullmatch(token)) for token in tokens) / max(1, len(tokens))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Turns parsed text into a reader."""
+"""Numbers, in any notation, as a reader."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,15 +18,13 @@ from fastrng._sources.numbers import (
     coarse_floats_hint,
 )
 from fastrng._sources.origin import Lines, Origin
-from fastrng._sources.pieces import ByteStream, Pieces
+from fastrng._sources.pieces import Pieces
 from fastrng._sources.raw import Storage, StreamReader
-from fastrng._sources.reader import Declared, Reader
-from fastrng._sources.text.blocks import BASE_NAMES, as_utf8
-from fastrng._sources.text.dumps import find_dump
+from fastrng._sources.reader import Reader
+from fastrng._sources.text.blocks import BASE_NAMES, Text
 from fastrng._sources.text.floats import choose_rounding
-from fastrng._sources.text.form import Form, find_form
+from fastrng._sources.text.notation import Notation, find_notation
 from fastrng._sources.text.parsing import Batch, Parser, paired
-from fastrng._sources.text.spellings import respelled
 from fastrng._sources.text.strays import refuse_strays
 
 # Enough floats to show their precision, and enough digits to show a die.
@@ -35,53 +33,43 @@ _SHORT_SAMPLE = 1 << 16
 Decode = Callable[[Batch, int], Words]
 
 
-def text_reader(stream: ByteStream, encoding: str, declared: Declared) -> Reader:
-    text = as_utf8(stream, encoding)
-    may_be_dump = declared.format in (None, "auto", "hex") and declared.column is None
-    if may_be_dump and (dump := find_dump(text)):
-        reader: Reader = StreamReader(dump.stream(text), Storage.raw(declared))
-        reader.origin = replace(reader.origin, is_hex=dump.base == 16)
-        what = dump.note
-    else:
-        what, reader = _numbers_reader(text, declared)
-    wide = "" if encoding == "utf-8" else f" in {encoding[:6].upper()}"
-    reader.notes.insert(0, f"The input is text{wide}: {what}.")
-    return reader
+def read(text: Text) -> Reader:
+    return read_as(text, find_notation(text))
 
 
-def _numbers_reader(text: ByteStream, declared: Declared) -> tuple[str, Reader]:
-    """What the text holds, in words, and its reader."""
-    text, notes, is_list = respelled(text)
-    form = find_form(text, declared, is_list=is_list and declared.column is None)
-    parser = Parser(text, form)
-    if not form.is_bytes:
-        declared.forbid("numbers written as text", "byteorder")
-    if form.is_bytes:
-        what = f"bytes in {BASE_NAMES[form.base]}"
-        reader = _bytes_reader(parser, form, replace(declared, column=None))
-    elif form.kind == "digits" and form.base == 2:
-        what, reader = "0s and 1s", _bits_reader(parser, declared)
-    elif form.kind == "floats":
-        what, reader = "floats", _floats_reader(parser, form, declared)
+def read_as(text: Text, notation: Notation) -> Reader:
+    parser = Parser(text, notation)
+    if not notation.is_bytes:
+        text.declared.forbid("numbers written as text", "byteorder")
+    if notation.is_bytes:
+        what = f"bytes in {BASE_NAMES[notation.base]}"
+        reader = _bytes_reader(text, parser, notation)
+    elif notation.kind == "digits" and notation.base == 2:
+        what, reader = "0s and 1s", _bits_reader(text, parser)
+    elif notation.kind == "floats":
+        what, reader = "floats", _floats_reader(text, parser, notation)
     else:
-        what = f"{BASE_NAMES[form.base]} {form.kind}"
-        reader = _integers_reader(parser, form, declared)
-    reader.origin = replace(reader.origin, is_hex=form.base == 16, first_byte=None)
-    reader.notes[:0] = [*notes, *form.notes]
-    return what, reader
+        what = f"{BASE_NAMES[notation.base]} {notation.kind}"
+        reader = _integers_reader(text, parser, notation)
+    return text.read_by(reader, what, is_hex=notation.base == 16)
 
 
 class _TextReader(Reader):
     """Decodes the batches of `sample`, then those of the rest of the text."""
 
     def __init__(
-        self, parser: Parser, form: Form, sample: list[Batch], layout: Layout, decode: Decode
+        self,
+        parser: Parser,
+        notation: Notation,
+        sample: list[Batch],
+        layout: Layout,
+        decode: Decode,
     ) -> None:
         self.layout = layout
         self.notes = []
         self.lines = Lines()
         self._parser = parser
-        self._stated_count = form.count
+        self._stated_count = notation.count
         self._sample = sample[::-1]
         self._decode = decode
         self._position = 0
@@ -116,33 +104,34 @@ def _sample(parser: Parser, count: int) -> tuple[list[Batch], NDArray[Any]]:
     return batches, np.concatenate([batch.values.view(dtype) for batch in batches])[:count]
 
 
-def _line_of(batches: list[Batch], index: int) -> int:
+def _place(text: Text, batches: list[Batch], index: int) -> str:
     for batch in batches:
         if index < len(batch.values):
             break
         index -= len(batch.values)
-    return batch.line_of(index)
+    return f"{text.unit} {batch.line_of(index)}"
 
 
-def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
-    width = form.width or (form.base.bit_length() - 1) * form.digits
+def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
+    declared = text.declared
+    width = notation.width or (notation.base.bit_length() - 1) * notation.digits
     is_padded = bool(width) and not declared.bounds_values
     if is_padded:
         declared = replace(declared, width=width)
-    size = _SHORT_SAMPLE if form.kind == "digits" else SAMPLE
+    size = _SHORT_SAMPLE if notation.kind == "digits" else SAMPLE
     batches, sample = _sample(parser, SIGN_SAMPLE if declared.bounds_values else size)
     if not declared.bounds_values:
-        refuse_strays(sample, partial(_line_of, batches))
-    if form.kind == "digits" and not declared.bounds_values and np.ptp(sample) > 7:
+        refuse_strays(sample, partial(_place, text, batches))
+    if notation.kind == "digits" and not declared.bounds_values and np.ptp(sample) > 7:
         # Not inferred, so that a digit which never comes is a flaw. Fewer digits are a die's.
         decoding = Decoding(Layout(10), "Each digit, 0 to 9, was turned into unbiased bits.")
     else:
         decoding = choose_decoding(sample, declared, typed=False)
 
     def decode(batch: Batch, position: int) -> Words:
-        return decoding.on_lines(batch.values, batch.line_of)
+        return decoding.at(batch.values, partial(_place, text, [batch]))
 
-    reader = _TextReader(parser, form, batches, decoding.layout, decode)
+    reader = _TextReader(parser, notation, batches, decoding.layout, decode)
     bounds = "source" if is_padded else decoding.bounds
     reader.origin = replace(decoding.origin, bounds=bounds, lines=reader.lines)
     reader.notes.append(decoding.note)
@@ -155,13 +144,14 @@ def _integers_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
     return reader
 
 
-def _floats_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
+def _floats_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
+    declared = text.declared
     if declared.range is not None:
         raise InputError("a range describes integers, and the source holds floats; leave it out")
     batches, sample = _sample(parser, _SHORT_SAMPLE)
     rounding = choose_rounding(sample, declared.width)
     reader = _TextReader(
-        parser, form, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
+        parser, notation, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
     )
     reader.origin = Origin(
         "value", "declared" if declared.width else "inferred", lines=reader.lines
@@ -177,9 +167,9 @@ def _values(
     return Pieces(lambda wanted: decode(batch) if (batch := parser.next(wanted)) else None)
 
 
-def _bits_reader(parser: Parser, declared: Declared) -> Reader:
+def _bits_reader(text: Text, parser: Parser) -> Reader:
     """With a width, the bits make words, the first of each being its most significant."""
-    bits, width = _values(parser), declared.width or 1
+    bits, width = _values(parser), text.declared.width or 1
     dtype = container(width).newbyteorder(">")
 
     def fetch(wanted: int) -> NDArray[np.uint8] | None:
@@ -193,17 +183,18 @@ def _bits_reader(parser: Parser, declared: Declared) -> Reader:
             taken = np.packbits(padded)
         return taken if count else None
 
-    decoding = choose_decoding(np.empty(0, dtype), replace(declared, width=width), typed=True)
+    decoding = choose_decoding(np.empty(0, dtype), replace(text.declared, width=width), typed=True)
     note = "Each is one bit." if width == 1 else f"{decoding.note} The first bit is the highest."
     reader = StreamReader(Pieces(fetch), Storage(dtype, decoding, note))
     return reader
 
 
-def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
-    if form.kind == "words":
+def _bytes_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
+    storage = Storage.raw(text.without_column().declared)
+    if notation.kind == "words":
         byte = Decoding(Layout(256), "", cure="mend or remove that line")
-        data = _values(parser, lambda batch: byte.on_lines(batch.values, batch.line_of))
-        return StreamReader(data, Storage.raw(declared))
+        data = _values(parser, lambda batch: byte.at(batch.values, partial(_place, text, [batch])))
+        return StreamReader(data, storage)
     digits = _values(parser)
 
     def fetch(wanted: int) -> NDArray[np.uint8] | None:
@@ -212,5 +203,5 @@ def _bytes_reader(parser: Parser, form: Form, declared: Declared) -> Reader:
             reader.notes.append("The last hex digit does not fill a byte, and was not tested.")
         return paired(taken[: len(taken) // 2 * 2]) if len(taken) > 1 else None
 
-    reader = StreamReader(Pieces(fetch), Storage.raw(declared))
+    reader = StreamReader(Pieces(fetch), storage)
     return reader
