@@ -83,6 +83,36 @@ def test_a_stuck_generator_is_an_error(method, law):
         method(100, generators.MiddleSquare(1001))
 
 
+@every_method
+def test_unpacked_methods_follow_their_law_on_the_generators_own_uniforms(method, law):
+    generator = generators.PCG32(1)
+    assert s.goodness_of_fit(method(2000, generator, packed=False), law).pvalue > 1e-4
+    assert not generator._feed.filled + generator._feed._refills
+
+
+def test_unpacked_methods_can_be_checked_by_hand():
+    def toy():  # 6, 1, 8, 11, 10, 5, 12, 15
+        return generators.LCG(5, 3, 16, seed=7)
+
+    assert s.exponential(1, 3, toy(), packed=False) == pytest.approx(
+        [0.47, 0.0645, 0.6931], abs=1e-4
+    )
+    assert s.discrete([0.25, 0.25, 0.5], 4, toy(), packed=False).tolist() == [1, 0, 2, 2]
+    assert s.inversion(lambda u: 16 * u, 2, np.random.Generator(toy()), packed=False).tolist() == [
+        6,
+        1,
+    ]
+    assert s.poisson(1, 3, generator := toy(), packed=False).tolist() == [1, 1, 1]
+    assert generator.raw(1) == [12]
+    kept = s.rejection(lambda x: x, stats.uniform(), 1, 2, toy(), packed=False)
+    assert (16 * kept.values).tolist() == [6, 10]
+
+
+def test_an_unpacked_loop_ends_on_a_stuck_generator():
+    with pytest.raises(ValueError, match="stuck"):
+        s.poisson(3, 1, generators.LCG(1, 1, 2**50, seed=2**50 - 10**6), packed=False)
+
+
 def test_a_small_multiplier_spoils_the_product_of_uniforms():
     # Each uniform is 131 times the last, so a tiny one is never followed by a large one.
     flawed, sound = generators.LCG(131, 1, 2**64), generators.get("xoshiro256**")

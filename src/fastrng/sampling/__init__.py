@@ -5,7 +5,7 @@ Generator, BitGenerator or RandomState, a seed, or None for fresh entropy. For e
 for speed, `np.random.default_rng(generator)` takes a fastrng generator as it is.
 """
 
-from fastrng.sampling._fit import goodness_of_fit
+from fastrng.sampling._fit.goodness import goodness_of_fit
 from fastrng.sampling._inversion import discrete, erlang, exponential, inversion, poisson
 from fastrng.sampling._normal import (
     beta,

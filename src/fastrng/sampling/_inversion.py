@@ -18,7 +18,8 @@ from fastrng.sampling._arrays import (
     in_blocks,
     with_parameters,
 )
-from fastrng.sampling._driver import Source, as_numpy
+from fastrng.sampling._driver import Source, Unpacked, as_numpy, never_ends
+from fastrng.sampling._normal import draw_gammas
 
 _MOST_STAGES = 10**6
 # e^−mean is far from underflow up to here, and a product of this many uniforms is quick.
@@ -26,13 +27,15 @@ _LONGEST_PRODUCT = 256
 _LARGEST_MEAN = 1e15
 
 
-def discrete(probabilities: Table, size: Size, rng: Source = None) -> NDArray[Any]:
+def discrete(
+    probabilities: Table, size: Size, rng: Source = None, *, packed: bool = True
+) -> NDArray[Any]:
     """Inverts a table: the first value whose cumulative probability is above u.
 
     `probabilities` is a list, for the values 0, 1, 2, …, or a dict from value to probability.
     """
     values, chances = as_table(probabilities)
-    random = as_numpy(rng).random
+    random = as_numpy(rng, packed).random
     cumulative = np.cumsum(chances)
     cumulative /= cumulative[-1]
     # Chen and Asau's guide table starts each search almost at its end.
@@ -53,23 +56,27 @@ def quantile_function(law: Any) -> Any:
     return getattr(with_parameters(law), "ppf", None) or getattr(law, "icdf", law)
 
 
-def inversion(inverse_cdf: Callable[[Any], Any] | Any, size: Size, rng: Source = None) -> Floats:
+def invert(law: Any, uniforms: Floats) -> Floats:
+    return apply("inverse_cdf", quantile_function(law), np.maximum(uniforms, 2.0**-54))
+
+
+def inversion(
+    inverse_cdf: Callable[[Any], Any] | Any, size: Size, rng: Source = None, *, packed: bool = True
+) -> Floats:
     """`inverse_cdf(u)`, with u never 0 or 1. A scipy distribution may stand for the function."""
-    function, random = quantile_function(inverse_cdf), as_numpy(rng).random
-    return in_blocks(
-        size, lambda count: apply("inverse_cdf", function, np.maximum(random(count), 2.0**-54))
-    )
+    law, random = with_parameters(inverse_cdf), as_numpy(rng, packed).random
+    return in_blocks(size, lambda count: invert(law, random(count)))
 
 
-def exponential(rate: float, size: Size, rng: Source = None) -> Floats:
+def exponential(rate: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
     """−ln(1 − u) / rate. The mean is 1 / rate, which numpy calls the scale."""
-    return erlang(1, rate, size, rng)
+    return erlang(1, rate, size, rng, packed=packed)
 
 
-def erlang(k: int, rate: float, size: Size, rng: Source = None) -> Floats:
+def erlang(k: int, rate: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
     """The sum of `k` exponentials of this rate. The time grows with k; that of `gamma` does not."""
     k, rate = whole("k", k, 1, _MOST_STAGES), positive("rate", rate)
-    random = as_numpy(rng).random
+    random = as_numpy(rng, packed).random
 
     def make(count: int) -> Floats:
         logs = np.log(1 - random((count, k)))
@@ -78,7 +85,9 @@ def erlang(k: int, rate: float, size: Size, rng: Source = None) -> Floats:
     return in_blocks(size, make, cost=k)
 
 
-def poisson(mean: float, size: Size, rng: Source = None) -> NDArray[np.int64]:
+def poisson(
+    mean: float, size: Size, rng: Source = None, *, packed: bool = True
+) -> NDArray[np.int64]:
     """The number of uniforms whose product stays above e^−mean.
 
     Above a mean of 256, most factors are skipped in bulk, as Ahrens and Dieter do: the product of
@@ -86,21 +95,53 @@ def poisson(mean: float, size: Size, rng: Source = None) -> NDArray[np.int64]:
     """
     if not 0 <= (mean := finite("mean", mean)) <= _LARGEST_MEAN:
         raise InputError(f"mean must be from 0 to {_LARGEST_MEAN:g}, not {mean}")
-    rng = as_numpy(rng)
-    address = rng.bit_generator.ctypes.bit_generator.value
+    rng = as_numpy(rng, packed)
 
     def make(count: int) -> NDArray[np.int64]:
         counts, left = np.zeros(count, np.int64), np.full(count, mean)
         while mean > _LONGEST_PRODUCT and (long := np.flatnonzero(left > 16)).size:
             factors = (0.875 * left[long]).astype(np.int64)
-            spent = rng.standard_gamma(factors)
+            spent = _gammas(rng, factors)
             # If the last of these factors went too far, the others lie uniformly before it.
             over = spent > left[long]
-            factors[over] = rng.binomial(factors[over] - 1, left[long][over] / spent[over])
+            factors[over] = _binomials(rng, factors[over] - 1, left[long][over] / spent[over])
             counts[long] += factors
             left[long] = np.maximum(left[long] - spent, 0)
-        with rng.bit_generator.lock:
-            lib.fr_count_products(address, np.exp(-left), counts, count)
-        return counts
+        return counts + _count_products(rng, np.exp(-left))
 
     return in_blocks(size, make, dtype=np.int64)
+
+
+def _gammas(rng: np.random.Generator, shapes: NDArray[np.int64]) -> Floats:
+    if isinstance(rng, Unpacked):
+        return np.concatenate([draw_gammas(rng, shape, 1) for shape in shapes.tolist()])
+    return rng.standard_gamma(shapes)
+
+
+def _binomials(rng: np.random.Generator, trials: NDArray[np.int64], chances: Floats) -> Any:
+    if isinstance(rng, Unpacked):
+        from scipy import stats
+
+        return stats.binom.ppf(rng.random(len(trials)), trials, chances).clip(0)
+    return rng.binomial(trials, chances)
+
+
+def _count_products(rng: np.random.Generator, thresholds: Floats) -> NDArray[np.int64]:
+    """How many successive uniforms keep their product above each threshold."""
+    counts = np.zeros(len(thresholds), np.int64)
+    if not isinstance(rng, Unpacked):
+        address = rng.bit_generator.ctypes.bit_generator.value
+        with rng.bit_generator.lock:
+            lib.fr_count_products(address, thresholds, counts, len(counts))
+        return counts
+    limits, done, factors, product = thresholds.tolist(), 0, 0, 1.0
+    while done < len(limits):
+        # Each value takes at least one uniform, so none of these is drawn in vain.
+        for uniform in rng.random(len(limits) - done).tolist():
+            if (product := product * uniform) > limits[done]:
+                factors += 1
+            else:
+                counts[done], done, factors, product = factors, done + 1, 0, 1.0
+        if factors > 100 * _LONGEST_PRODUCT:
+            raise never_ends()
+    return counts

@@ -9,12 +9,14 @@ from fastrng._checks import finite, positive
 from fastrng._errors import InputError
 from fastrng._native import lib
 from fastrng.sampling._arrays import Floats, Size, as_floats, in_blocks, shape_of
-from fastrng.sampling._driver import Source, as_numpy
+from fastrng.sampling._driver import Source, as_numpy, never_ends
 
 _MOST_SQUARES = 100
 _ROUNDING = 1e-10
 # Below this, even the logarithm of a gamma variate overflows.
 _SMALLEST_SHAPE = 1e-300
+# A sound generator passes each round of Marsaglia and Tsang's method with a chance above 0.95.
+_MOST_ROUNDS = 1000
 
 
 def _normals(rng: np.random.Generator, count: int) -> Floats:
@@ -23,25 +25,31 @@ def _normals(rng: np.random.Generator, count: int) -> Floats:
     return pairs[:count]
 
 
-def box_muller(size: Size, rng: Source = None, *, mean: float = 0.0, sd: float = 1.0) -> Floats:
+def box_muller(
+    size: Size, rng: Source = None, *, mean: float = 0.0, sd: float = 1.0, packed: bool = True
+) -> Floats:
     """Normal variates in pairs: √(−2 ln(1 − u)) times the cosine, then the sine, of 2πv."""
-    mean, sd, rng = finite("mean", mean), positive("sd", sd), as_numpy(rng)
+    mean, sd, rng = finite("mean", mean), positive("sd", sd), as_numpy(rng, packed)
     return in_blocks(size, lambda count: mean + sd * _normals(rng, count))
 
 
-def sum_of_twelve(size: Size, rng: Source = None, *, mean: float = 0.0, sd: float = 1.0) -> Floats:
+def sum_of_twelve(
+    size: Size, rng: Source = None, *, mean: float = 0.0, sd: float = 1.0, packed: bool = True
+) -> Floats:
     """An approximate normal law: the sum of twelve uniforms, less 6.
 
     It is only approximate. The mean and variance are right, but it never passes ±6, and it passes
     ±4 about a quarter as often as it should. For real work use `box_muller`, or numpy's `normal`.
     """
-    mean, sd, random = finite("mean", mean), positive("sd", sd), as_numpy(rng).random
+    mean, sd, random = finite("mean", mean), positive("sd", sd), as_numpy(rng, packed).random
     return in_blocks(
         size, lambda count: mean + sd * (np.einsum("ij->i", random((count, 12))) - 6), cost=12
     )
 
 
-def multivariate_normal(mean: ArrayLike, cov: ArrayLike, size: Size, rng: Source = None) -> Floats:
+def multivariate_normal(
+    mean: ArrayLike, cov: ArrayLike, size: Size, rng: Source = None, *, packed: bool = True
+) -> Floats:
     """mean + cov^½·z, with z from Box–Muller. The coordinates form a last axis after `size`.
 
     The covariance may be singular.
@@ -65,16 +73,18 @@ def multivariate_normal(mean: ArrayLike, cov: ArrayLike, size: Size, rng: Source
         )
     root = axes * np.sqrt(np.where(variances > 1e-15 * len(mean), variances, 0)) @ axes.T * sd
     shape = shape_of(size)
-    values = box_muller((math.prod(shape), len(mean)), rng) @ root
+    values = box_muller((math.prod(shape), len(mean)), rng, packed=packed) @ root
     values += mean
     return values.reshape(*shape, len(mean))
 
 
-def _gammas(rng: np.random.Generator, shape: float, count: int) -> Floats:
+def draw_gammas(rng: np.random.Generator, shape: float, count: int) -> Floats:
     """Marsaglia and Tsang's rejection from the cube of a normal variate, for shape ≥ 1."""
     centre = shape - 1 / 3
     values, done = np.empty(count), 0
-    while done < count:
+    for _ in range(_MOST_ROUNDS):
+        if done == count:
+            return values
         z = _normals(rng, count - done)
         step = z / (3 * math.sqrt(centre))
         growth = step * (3 + step * (3 + step))  # (1 + step)³ − 1
@@ -83,31 +93,33 @@ def _gammas(rng: np.random.Generator, shape: float, count: int) -> Floats:
         kept = step[np.log(1 - rng.random(len(z))) <= bound] + 1
         values[done : done + len(kept)] = centre * kept * kept * kept
         done += len(kept)
-    return values
+    raise never_ends()
 
 
 def _log_gammas(rng: np.random.Generator, shape: float, count: int) -> Floats:
     """Logarithms, because at a small shape the variates themselves underflow."""
     if shape >= 1:
-        return np.log(_gammas(rng, shape, count))
-    return np.log(_gammas(rng, shape + 1, count)) + np.log(1 - rng.random(count)) / shape
+        return np.log(draw_gammas(rng, shape, count))
+    return np.log(draw_gammas(rng, shape + 1, count)) + np.log(1 - rng.random(count)) / shape
 
 
 def _shape(name: str, value: float) -> float:
     return max(positive(name, value), _SMALLEST_SHAPE)
 
 
-def gamma(shape: float, rate: float, size: Size, rng: Source = None) -> Floats:
+def gamma(
+    shape: float, rate: float, size: Size, rng: Source = None, *, packed: bool = True
+) -> Floats:
     """By Marsaglia and Tsang's method, on Box–Muller. The mean is shape / rate."""
-    shape, rate, rng = _shape("shape", shape), positive("rate", rate), as_numpy(rng)
+    shape, rate, rng = _shape("shape", shape), positive("rate", rate), as_numpy(rng, packed)
     if shape >= 1:
-        return in_blocks(size, lambda count: _gammas(rng, shape, count) / rate)
+        return in_blocks(size, lambda count: draw_gammas(rng, shape, count) / rate)
     return in_blocks(size, lambda count: np.exp(_log_gammas(rng, shape, count) - math.log(rate)))
 
 
-def chi_square(df: float, size: Size, rng: Source = None) -> Floats:
+def chi_square(df: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
     """The sum of `df` squared normal variates; above 100, or for a fraction, a gamma variate."""
-    df, rng = _shape("df", df), as_numpy(rng)
+    df, rng = _shape("df", df), as_numpy(rng, packed)
     if not df.is_integer() or df > _MOST_SQUARES:
         return gamma(df / 2, 0.5, size, rng)
 
@@ -118,9 +130,9 @@ def chi_square(df: float, size: Size, rng: Source = None) -> Floats:
     return in_blocks(size, make, cost=int(df))
 
 
-def beta(a: float, b: float, size: Size, rng: Source = None) -> Floats:
+def beta(a: float, b: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
     """X / (X + Y), for gamma variates of shapes a and b."""
-    a, b, rng = _shape("a", a), _shape("b", b), as_numpy(rng)
+    a, b, rng = _shape("a", a), _shape("b", b), as_numpy(rng, packed)
 
     def make(count: int) -> Floats:
         log_x, log_y = _log_gammas(rng, a, count), _log_gammas(rng, b, count)
@@ -130,9 +142,9 @@ def beta(a: float, b: float, size: Size, rng: Source = None) -> Floats:
     return in_blocks(size, make)
 
 
-def student(df: float, size: Size, rng: Source = None) -> Floats:
+def student(df: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
     """Student's t: a normal variate over √(χ² / df)."""
-    df, rng = _shape("df", df), as_numpy(rng)
+    df, rng = _shape("df", df), as_numpy(rng, packed)
 
     def make(count: int) -> Floats:
         z = _normals(rng, count)

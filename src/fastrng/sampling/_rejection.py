@@ -20,8 +20,8 @@ from fastrng.sampling._arrays import (
     shape_of,
     with_parameters,
 )
-from fastrng.sampling._driver import Source, as_numpy
-from fastrng.sampling._inversion import discrete, quantile_function
+from fastrng.sampling._driver import Source, Unpacked, as_numpy
+from fastrng.sampling._inversion import discrete, inversion, invert, quantile_function
 
 Density = Callable[[Any], Any]
 
@@ -53,6 +53,13 @@ class RejectionSample:
 
 def _draw_from(law: Any, count: int, rng: np.random.Generator) -> NDArray[Any]:
     """From a scipy distribution, old or new, or from a function of the size and the generator."""
+    if isinstance(rng, Unpacked) and (hasattr(law, "rvs") or hasattr(law, "sample")):
+        if quantile_function(law) is law:
+            raise InputTypeError(
+                "with packed=False a scipy distribution is drawn by inversion, and this one has "
+                "no quantiles; give a function (size, rng) in its place"
+            )
+        return inversion(law, count, rng)
     if hasattr(with_parameters(law), "rvs"):
         drawn = law.rvs(size=count, random_state=rng)
         # scipy's multivariate laws drop the first axis of a sample of one.
@@ -96,9 +103,11 @@ class _Envelope:
         return uniforms * roof < heights
 
     def _propose(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        if self._law is not None:
+        if self._law is not None and not isinstance(rng, Unpacked):
             return _draw_from(self._law, count, rng), rng.random(count)
         pairs = rng.random((count, 2))
+        if self._law is not None:
+            return invert(self._law, pairs[:, 0]), pairs[:, 1]
         return self._low + self._length * pairs[:, 0], pairs[:, 1]
 
     def sample(self, count: int, rng: np.random.Generator) -> RejectionSample:
@@ -120,7 +129,13 @@ class _Envelope:
 
 
 def rejection(
-    density: Density, proposal: Any, bound: float, size: Size, rng: Source = None
+    density: Density,
+    proposal: Any,
+    bound: float,
+    size: Size,
+    rng: Source = None,
+    *,
+    packed: bool = True,
 ) -> RejectionSample:
     """Von Neumann's method: keeps each proposed x with probability density(x) / envelope(x).
 
@@ -129,12 +144,17 @@ def rejection(
     It is an error if the density is found above the envelope.
     """
     shape = shape_of(size)
-    sample = _Envelope(density, proposal, bound).sample(math.prod(shape), as_numpy(rng))
+    sample = _Envelope(density, proposal, bound).sample(math.prod(shape), as_numpy(rng, packed))
     return RejectionSample(sample.values.reshape(shape), sample.proposals)
 
 
 def mixture(
-    weights: ArrayLike, components: Iterable[Any], size: Size, rng: Source = None
+    weights: ArrayLike,
+    components: Iterable[Any],
+    size: Size,
+    rng: Source = None,
+    *,
+    packed: bool = True,
 ) -> NDArray[Any]:
     """Chooses a component by its weight, then draws from it.
 
@@ -148,7 +168,7 @@ def mixture(
         )
     if not all(hasattr(law, "rvs") or hasattr(law, "sample") or callable(law) for law in laws):
         raise InputTypeError("a component must be a scipy distribution or a function (size, rng)")
-    shape, rng = shape_of(size), as_numpy(rng)
+    shape, rng = shape_of(size), as_numpy(rng, packed)
     # numpy's stable sort is a radix sort on narrow integers.
     chosen = discrete(chances, math.prod(shape), rng).astype(np.min_scalar_type(len(laws)))
     parts = []
@@ -171,6 +191,8 @@ def mixture_rejection(
     components: Iterable[tuple[Density, Any, float]],
     size: Size,
     rng: Source = None,
+    *,
+    packed: bool = True,
 ) -> RejectionSample:
     """Chooses a component by its weight, then draws from it by rejection.
 
@@ -191,5 +213,7 @@ def mixture_rejection(
 
         return draw
 
-    values = mixture(weights, map(sampler, as_list("components", components)), size, rng)
+    values = mixture(
+        weights, map(sampler, as_list("components", components)), size, rng, packed=packed
+    )
     return RejectionSample(values, sum(proposals))

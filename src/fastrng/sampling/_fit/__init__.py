@@ -1,0 +1,1 @@
+"""Tests of a sample against the law that it should follow."""
