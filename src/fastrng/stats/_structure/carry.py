@@ -104,7 +104,7 @@ class Carry(Search):
             f"A simulation that combines values {lag} apart can be biased, and "
             f"{lag + 1:,} outputs give away all the rest, so never use it for secrets."
         )
-        return Verdict(matches, log_p, finding, meaning, complete=matches == _CHECKED)
+        return Verdict(matches, log_p, finding, meaning, matches == _CHECKED, lag + 2)
 
 
 @in_battery(Carry)

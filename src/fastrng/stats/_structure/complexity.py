@@ -49,7 +49,7 @@ def _taps(words: Words, mask: int, degree: int) -> NDArray[np.int64]:
     return lags if len(lags) <= _TAPS_SHOWN else lags[:0]
 
 
-def _log_chance(degree: int, length: int) -> float:
+def log_chance(degree: int, length: int) -> float:
     """Of the 2ᴺ sequences, (2²ᴸ⁺¹ + 1)/3 have a complexity of at most L, for 2L ≤ N."""
     return (2 * degree - length) * LOG_2 + math.log((2 + 4.0**-degree) / 3)
 
@@ -75,11 +75,11 @@ class BitComplexity(Search):
         for bit, length in lengths.items():
             some = words[:length]
             tried.append((bit, linear_complexity_of(some, self._mask(bit)), len(some)))
-        linear = [trial for trial in tried if _log_chance(*trial[1:]) < -30]
+        linear = [trial for trial in tried if log_chance(*trial[1:]) < -30]
         # A constant bit is the least telling: it is explained elsewhere.
         telling = [trial for trial in linear if trial[1] > 1] or linear
         bit, degree, length = (
-            telling[0] if telling else min(tried, key=lambda t: _log_chance(*t[1:]))
+            telling[0] if telling else min(tried, key=lambda t: log_chance(*t[1:]))
         )
         taps = _taps(words, self._mask(bit), degree) if linear else np.empty(0, np.int64)
         found = {"bit": bit, "degree": degree, "words": length, "taps": taps}
@@ -87,7 +87,7 @@ class BitComplexity(Search):
 
     def check(self, found: Counts) -> Verdict:
         bit, degree, taps = found["bit"], found["degree"], found["taps"].tolist()
-        log_p = _log_chance(degree, found["words"]) + math.log(found["bits_tried"])
+        log_p = log_chance(degree, found["words"]) + math.log(found["bits_tried"])
         subject = "The parity" if bit == _PARITY else f"Bit {bit}"
         subject += f" of the {phrases.words(self.view)}"
         if degree <= 1 and found["linear_bits"]:
@@ -108,7 +108,8 @@ class BitComplexity(Search):
                 else "A simulation that depends on that bit will be wrong."
             )
         )
-        return Verdict(degree, log_p, fact + rule, meaning, others + 1 == found["bits_tried"])
+        complete = found["linear_bits"] == found["bits_tried"]
+        return Verdict(degree, log_p, fact + rule, meaning, complete, degree)
 
 
 @in_battery(BitComplexity)

@@ -103,8 +103,7 @@ class Lagged(Search):
             f"{max(j, k):,} outputs give away all the rest, so never use it for secrets."
         )
         log_p = tails.binomial_upper(matches, checked, chance)
-        complete = matches == checked and self.view.width <= 32
-        return Verdict(matches, log_p, finding, meaning, complete)
+        return Verdict(matches, log_p, finding, meaning, matches == checked, max(j, k))
 
 
 @in_battery(Lagged)

@@ -107,6 +107,15 @@ def _describe(words: Words, m: int, relation: list[int]) -> Counts:
     return described
 
 
+def glance(words: Words, m: int, terms: int) -> float:
+    """The log p-value of one small reduction, which finds states of up to 128 bits."""
+    windows = terms + 2
+    relation, _ = _best(words, m, terms, windows)
+    fresh = words[(terms + 1) * (windows + _WINDOWS_TO_CHOOSE) :]
+    total, checked = _agreement(fresh, m, relation)
+    return -(max(0.0, total) ** 2) / (2 * checked)
+
+
 @dataclass(frozen=True)
 class Lattice(Search):
     """For any relation, c·d / m on a fresh window is uniform on a subgroup of the circle.
@@ -181,7 +190,8 @@ class Lattice(Search):
             f"{finding}\n{kind} Points made of {len(relation)} successive values lie on parallel "
             f"planes, which can bias a simulation. {PREDICTABLE}"
         )
-        return Verdict(z, -z * z / 2, finding, meaning, complete=not (spread or self.part))
+        reach = 1 if "multiplier" in found else len(relation)
+        return Verdict(z, -z * z / 2, finding, meaning, not (spread or self.part), reach)
 
 
 @in_battery(Lattice)

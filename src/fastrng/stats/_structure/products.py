@@ -78,7 +78,7 @@ class Products(Search):
             "outputs can be predicted, so never use it for secrets."
         )
         log_p = tails.binomial_upper(matches, _CHECKED, chance)
-        return Verdict(matches, log_p, finding, meaning, complete=matches == _CHECKED)
+        return Verdict(matches, log_p, finding, meaning, matches == _CHECKED, max(j, k))
 
 
 @in_battery(Products)

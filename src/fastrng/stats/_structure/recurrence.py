@@ -78,7 +78,7 @@ class Recurrence(Search):
             f"{finding}\nPoints made of {order + 1} successive values lie on a lattice, which can "
             f"bias a simulation. {PREDICTABLE}"
         )
-        return Verdict(order, log_p, finding, meaning, complete=True)
+        return Verdict(order, log_p, finding, meaning, complete=True, reach=order + 1)
 
 
 @in_battery(Recurrence)

@@ -21,13 +21,15 @@ PREDICTABLE = "A few outputs give away all the rest, so never use it for secrets
 class Verdict:
     """`finding` is what the check observed, which is true of any stream: a stuck one obeys any
     number of rules. `rule` is what that means if nothing simpler is wrong, and is `complete` if it
-    gives every bit."""
+    gives every bit. A rule that predicts outright looks `reach` words back: a small state obeys
+    many rules, and the shortest is the one to name."""
 
     statistic: float
     log_p: float
     finding: str | None = None
     rule: str | None = None
     complete: bool = False
+    reach: int | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class Search(WordTest):
 
     def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
         verdict = self.check(counts)
-        details = {**counts, "complete": verdict.complete}
+        details = {**counts, "width": self.view.width, "complete": verdict.complete}
+        details |= {"reach": verdict.reach} if verdict.reach else {}
         return [Diagnosis("rule", verdict.rule, details)] if verdict.rule else []
 
 
