@@ -1,0 +1,147 @@
+"""Lagged Fibonacci rules seen through a small range.
+
+Take two places where the values are equal. If x[i] ≈ ±x[i−j] ± x[i−k] + c, the values j before
+those places differ by about as much as the values k before them. So each lag gets a sketch, with
+one bit for each such pair of places, and the two lags of a rule have sketches that agree.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from fastrng._checks import whole
+from fastrng._results import Result
+from fastrng._sources.layout import Layout, View
+from fastrng.stats._alone import run_strongest
+from fastrng.stats._sketches import outlying_pairs
+from fastrng.stats._structure.residues import WIDEST_RANGE, Combination, ResidueSearch, Values
+from fastrng.stats._test import in_battery
+
+# Short lags can afford the long sketches that faint rules need: (longest lag, bits in a sketch).
+_STAGES = ((128, 8192), (1300, 1024))
+# Rules are faintest in a range of a few values, which is worth a longer search.
+_STAGES_FOR_FEW_VALUES = ((128, 32768), (1300, 8192))
+_LAST_STAGE = (1 << 16, 512)
+# Whatever a remainder adds to the sum when the generator wraps, some multiple of it is near 0.
+_MULTIPLES = (1, 2, 1, 3, 1, 2, 4, 1)
+_LEAST_PLACES = 64
+_MOST_PLACES = 8192
+_PAIRS_TRIED = 4
+# Just under a quarter turn in 256ths, so that rounding cannot tip a difference of exactly that.
+_NEAR = 60
+
+
+def _equal_places(x: Values, start: int, count: int) -> tuple[Values, Values]:
+    """`count` pairs of places from `start` on, whose values are equal or nearly."""
+    order = start + np.argsort(x[start : start + _MOST_PLACES], kind="stable")
+    rounds, first = np.divmod(np.arange(count) * max(1, len(order) // count), len(order))
+    return order[first], order[(first + rounds + 1) % len(order)]
+
+
+def _sketches(x: Values, m: int, lags: int, bits: int) -> NDArray[np.uint8]:
+    """Row l − 1 tells, for each pair of places, whether the values l before them are near."""
+    one, other = _equal_places(x, lags, bits)
+    packed = np.zeros((bits // 8, lags), np.uint8)
+    multiples = [h if h % m else 1 for h in _MULTIPLES]
+    x = x[: lags + _MOST_PLACES]
+    phases = {h: (h * x % m * 256 // m).astype(np.uint8) for h in set(multiples)}
+    for bit, h in enumerate(multiples):
+        before = sliding_window_view(phases[h], lags)
+        differences = before[one[bit::8] - lags] - before[other[bit::8] - lags]
+        packed += (differences + _NEAR <= 2 * _NEAR).view(np.uint8) * np.uint8(1 << bit)
+    return packed.T[::-1]
+
+
+def _triples(x: Values, m: int, lags: int, bits: int) -> Iterator[Combination]:
+    sketches = _sketches(x, m, lags, bits)
+    usual = np.bitwise_count(sketches[1:65] ^ sketches[:-1][:64]).sum(1).mean()
+    for j, k in outlying_pairs(sketches, usual, _PAIRS_TRIED):
+        for signs in itertools.product((1,) if m == 2 else (-1, 1), repeat=2):
+            yield Combination((0, k + 1, j + 1), (1, *signs), m)
+
+
+def _quartets(x: Values, lags: int, bits: int) -> Iterator[Combination]:
+    """The top bit of a sum is independent of those of its terms. But with the rule put into
+    itself there are four terms, and the xor of their top bits is 0 or 1 two times in three."""
+    bits = min(bits, len(x) - 2 * lags) // 8 * 8
+    shifted = sliding_window_view(x[: 2 * lags + bits].astype(np.uint8), bits)[::-1]
+    for j, k in outlying_pairs(np.packbits(shifted, axis=1), bits / 2, _PAIRS_TRIED, quartets=True):
+        if j != 2 * k:
+            yield Combination(tuple(sorted((0, 2 * k, j, j + k))), (1, 1, 1, 1), 2)
+
+
+@dataclass(frozen=True)
+class LaggedResidues(ResidueSearch):
+    title = "lagged_residues"
+    words_needed = 300
+    longest_lag: int = 10_000
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "longest_lag", whole("longest_lag", self.longest_lag, 8, 1 << 16))
+
+    def views(self, layout: Layout) -> Sequence[View]:
+        own = View(layout.range)
+        is_small = own.width <= 16 or (not own.has_fair_bits and own.range <= WIDEST_RANGE)
+        return [own] if is_small else []
+
+    @property
+    def most_searched(self) -> int:
+        return self.longest_lag + _MOST_PLACES
+
+    def _fitted(self, stages: Sequence[tuple[int, int]], values: int) -> dict[int, int]:
+        """The stages, with lags that the data allows. Of two that then tie, the first stays."""
+        longest = min(self.longest_lag, values - max(_LEAST_PLACES, values // 8))
+        return {min(lags, longest): bits for lags, bits in reversed(stages)}
+
+    def candidates(self, x: Values) -> Iterator[Combination]:
+        m = self.view.range
+        stages = _STAGES_FOR_FEW_VALUES if 2 < m < 16 else _STAGES
+        # On whole bytes and wider words, other tests find xors and long lags at less cost.
+        is_words = m >= 256 and self.view.has_fair_bits
+        for stage in self._fitted(stages if is_words else (*stages, _LAST_STAGE), len(x)).items():
+            yield from _triples(x, m, *stage)
+        for lags, bits in self._fitted(_STAGES, len(x)).items():
+            if m == 2:
+                yield from _quartets(x, min(lags, len(x) // 3), bits)
+            elif m % 2 == 0 and not is_words:  # an even modulus keeps a rule of xors
+                yield from _triples(x & 1, 2, lags, bits)
+
+
+@in_battery(LaggedResidues)
+def lagged_residues(x: Any, width: int | None = None, *, longest_lag: int = 10_000) -> Result:
+    """Looks for a lagged Fibonacci rule behind values of a small range.
+
+    It finds x[i] = ±x[i−j] ± x[i−k] + c, with any modulus, where only ⌊m·u⌋ or a remainder modulo
+    m is shown. The hypothesis is that the values are uniform and independent. The rule is chosen
+    on the first values and counted on later ones, so the null law is binomial at every length.
+
+    Parameters
+    ----------
+    x : source
+        At least 300 values: words of up to 16 bits, bytes, or any other range up to 2⁴⁰.
+    width : int, optional
+        The bits in each word.
+    longest_lag : int, optional
+        Up to 65,536; the time grows as its square. Lags stop at 3/4 of the number of values; and
+        at 1,300 for coin flips made by scaling, and for whole bytes and words.
+
+    Returns
+    -------
+    Result
+        `counts` holds the `lags`, `factors` and `modulus` of the sum, the `residues` that it
+        favours, and the `matches` among the values `checked`.
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> words = generators.LaggedFibonacci(24, 55, 2**32).raw(3000)
+    >>> result = stats.lagged_residues(words.astype(int) * 6 >> 32)
+    >>> result.counts["lags"], result.counts["residues"], result.rejects()
+    ((0, 24, 55), (0, 1), True)
+    """
+    return run_strongest(LaggedResidues(longest_lag), x, width)
