@@ -14,7 +14,8 @@ size_t fr_filter_scan(const uint64_t *filter, unsigned bits, const uint8_t *symb
 /* Bets on cells[k][t] - guesses[k][g][t] modulo `kinds` <= 256, for each stream k in turn, where
  * `cells` has `length` < 2^16 columns and `guesses` has `columns`. The stake on a residue is 1, and
  * `boost` more for each time that it has come; the odds are fair for a cell drawn from row k.
- * logs[g][t] receives the log of the winnings. `scratch` holds 2·kinds·ways·columns items. */
+ * The winnings are fractions[g][t]·2^doublings[g][t]. `scratch` holds 2·kinds·ways·columns items.
+ */
 void fr_bet_on_columns(const uint8_t *cells, size_t streams, size_t length, const uint8_t *guesses,
                        size_t ways, size_t columns, unsigned kinds, uint32_t boost,
-                       uint32_t *scratch, double *logs);
+                       uint32_t *scratch, double *fractions, int64_t *doublings);

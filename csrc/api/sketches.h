@@ -1,5 +1,6 @@
 /* A table of sketches holds `words` rows, a multiple of FR_SKETCH_WORDS; sketch k is column k.
- * Rows are `stride` apart, and have FR_SKETCH_WORDS readable columns after the last that is used. */
+ * Rows are `stride` apart, and have FR_SKETCH_WORDS readable columns after the last that is used.
+ */
 enum { FR_SKETCH_WORDS = 8 };
 
 /* For each sketch j < count, the k < j whose Hamming distance from it is furthest from `usual`.

@@ -47,7 +47,7 @@ FR_INLINE unsigned filter_bit(uint64_t hash, unsigned field) {
     return hash >> (38 - 6 * field) & 63;
 }
 
-FR_KERNEL(fr_filter_add, (uint64_t * filter, unsigned bits, const uint64_t *keys, size_t count),
+FR_KERNEL(fr_filter_add, (uint64_t *filter, unsigned bits, const uint64_t *keys, size_t count),
           (filter, bits, keys, count)) {
     for (size_t i = 0; i < count; i++)
         for (unsigned field = 0; field < 3; field++)
@@ -76,15 +76,14 @@ FR_KERNEL_RETURNING(size_t, fr_filter_scan,
 
 FR_INLINE void bet_on_columns(const uint8_t *cells, size_t streams, size_t length,
                               const uint8_t *guesses, size_t ways, size_t columns, uint32_t boost,
-                              uint32_t *scratch, double *logs, unsigned kinds) {
+                              uint32_t *scratch, double *fractions, int64_t *doublings,
+                              unsigned kinds) {
     size_t bets = ways * columns;
     /* Each bet's stakes are stored twice over, so that any rotation of them is contiguous. */
     for (size_t i = 0; i < 2 * kinds * bets; i++)
         scratch[i] = 1;
-    /* Until the end, `logs` holds the winnings, less powers of two that are counted apart. */
-    int64_t doublings[bets];
     for (size_t bet = 0; bet < bets; bet++)
-        logs[bet] = 1, doublings[bet] = 0;
+        fractions[bet] = 1, doublings[bet] = 0;
     for (size_t k = 0; k < streams; k++, cells += length) {
         uint32_t counts[256];
         memset(counts, 0, kinds * sizeof *counts);
@@ -97,25 +96,28 @@ FR_INLINE void bet_on_columns(const uint8_t *cells, size_t streams, size_t lengt
                 uint64_t staked = 0;
                 for (size_t cell = 0; cell < kinds; cell++)
                     staked += (uint64_t)counts[cell] * stakes[turn + cell];
-                logs[bet] *= (double)(int64_t)(stakes[place] * length) / (double)(int64_t)staked;
+                fractions[bet] *=
+                    (double)(int64_t)(stakes[place] * length) / (double)(int64_t)staked;
                 stakes[place < kinds ? place + kinds : place - kinds] = stakes[place] += boost;
             }
         for (size_t bet = 0; k % 16 == 15 && bet < bets; bet++) {
             int exponent;
-            logs[bet] = frexp(logs[bet], &exponent);
+            fractions[bet] = frexp(fractions[bet], &exponent);
             doublings[bet] += exponent;
         }
     }
-    for (size_t bet = 0; bet < bets; bet++)
-        logs[bet] = log(logs[bet]) + (double)doublings[bet] * log(2);
 }
 
 FR_KERNEL(fr_bet_on_columns,
           (const uint8_t *cells, size_t streams, size_t length, const uint8_t *guesses, size_t ways,
-           size_t columns, unsigned kinds, uint32_t boost, uint32_t *scratch, double *logs),
-          (cells, streams, length, guesses, ways, columns, kinds, boost, scratch, logs)) {
+           size_t columns, unsigned kinds, uint32_t boost, uint32_t *scratch, double *fractions,
+           int64_t *doublings),
+          (cells, streams, length, guesses, ways, columns, kinds, boost, scratch, fractions,
+           doublings)) {
     if (kinds == 2)
-        bet_on_columns(cells, streams, length, guesses, ways, columns, boost, scratch, logs, 2);
+        bet_on_columns(cells, streams, length, guesses, ways, columns, boost, scratch, fractions,
+                       doublings, 2);
     else
-        bet_on_columns(cells, streams, length, guesses, ways, columns, boost, scratch, logs, kinds);
+        bet_on_columns(cells, streams, length, guesses, ways, columns, boost, scratch, fractions,
+                       doublings, kinds);
 }

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fastrng import generators, stats
     from fastrng._battery.doubling import until_failure
+    from fastrng._battery.independence import independence
     from fastrng._battery.run import battery
     from fastrng._battery.survey import Survey, survey
     from fastrng._errors import FastrngError, InputError, InputTypeError, NotEnoughDataError
@@ -24,6 +25,7 @@ _HOMES = {
     "Report": "_report.report",
     "Result": "_results",
     "battery": "_battery.run",
+    "independence": "_battery.independence",
     "monobit": "stats",
     "order": "stats",
     "read": "_sources.described",
@@ -56,6 +58,7 @@ __all__ = [
     "Survey",
     "battery",
     "generators",
+    "independence",
     "monobit",
     "order",
     "read",

@@ -45,7 +45,9 @@ def _scores(one: Planes, other: Planes) -> NDArray[np.int64]:
         for part in (first, second)
     )
     telling = (a ^ b) & (c ^ d)
-    scores = np.bitwise_count(telling).view(np.int8) - 2 * np.bitwise_count(telling & (a ^ c)).view(np.int8)
+    scores = np.bitwise_count(telling).view(np.int8) - 2 * np.bitwise_count(telling & (a ^ c)).view(
+        np.int8
+    )
     return scores.reshape(len(one), half // size, -1).sum(2, np.int64)
 
 

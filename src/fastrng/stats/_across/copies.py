@@ -28,6 +28,15 @@ _MOST_TOLD = 4
 
 
 @dataclass(frozen=True)
+class Piece:
+    """A stretch that is about `share` of its stream; in each view, its values and their place."""
+
+    share: float
+    words: Mapping[View, Words]
+    starts: Mapping[View, int]
+
+
+@dataclass(frozen=True)
 class Lens:
     """One way to turn values into steps."""
 
@@ -75,6 +84,10 @@ class _Place:
     backwards: bool = False
 
 
+# A place, and the steps of its key.
+_Probe = tuple[_Place, NDArray[np.uint8]]
+
+
 @dataclass(frozen=True)
 class _Link:
     earlier: _Place
@@ -94,7 +107,7 @@ class _Index:
         self._probes: dict[int, _Place] = {}
         self._hits = np.empty((_MOST_HITS, 2), np.uint64)
 
-    def add(self, probes: Sequence[tuple[_Place, NDArray[np.uint8]]]) -> None:
+    def add(self, probes: Sequence[_Probe]) -> None:
         if not probes:
             return
         windows = np.array([window for _, window in probes])
@@ -126,11 +139,13 @@ def _confirmed(lens: Lens, probe: _Place, hit: _Place) -> _Link:
     before = min(probe.at, hit.at)
     after = min(len(probe.words) - probe.at, len(hit.words) - hit.at)
     one, other = (p.words[p.at - before : p.at + after].copy() for p in (probe, hit))
-    # Steps within disjoint pairs of values outside the key are independent, of it and each other.
-    key = slice(before, before + lens.window + 1)
-    ours, theirs = (lens.steps(np.delete(words, key))[::2][:MOST_PLACES] for words in (one, other))
+    # The values outside the key played no part in finding it.
+    key, places = slice(before, before + lens.window + 1), MOST_PLACES // (1 + (lens.bits > 2))
+    ours, theirs = (np.delete(words, key)[: places + 1] for words in (one, other))
+    pairs = np.stack(np.broadcast_arrays(theirs[:-1, None], theirs[1:]), axis=-1)
+    fits = lens.steps(pairs.ravel())[::2].reshape(pairs.shape[:2]) == lens.steps(ours)[:, None]
     later = _Place(hit.stream, hit.start, other, before)
-    return _Link(probe, later, lens.view, (one, other), log_winnings(ours[:, None] == theirs))
+    return _Link(probe, later, lens.view, (one, other), log_winnings(fits))
 
 
 class Copies:
@@ -145,19 +160,17 @@ class Copies:
         self._groups = list(range(streams))
         self._links: list[_Link] = []
         self._hits = 0
-        self._best = 0.0
+        self._best: _Link | None = None
 
-    def see(self, stream: int, pieces: Iterator[tuple[float, Mapping[View, tuple[int, Words]]]]) -> None:
-        """Each piece is about what share of the stream it is; and in each view, its start and its
-        values."""
-        taken: list[list[tuple[_Place, NDArray[np.uint8]]]] = [[] for _ in self._indexes]
-        for share, piece in pieces:
+    def see(self, stream: int, pieces: Iterator[Piece]) -> None:
+        taken: list[list[_Probe]] = [[] for _ in self._indexes]
+        for piece in pieces:
             for index, probes in zip(self._indexes, taken, strict=True):
-                start, words = piece[index.lens.view]
+                start, words = piece.starts[index.lens.view], piece.words[index.lens.view]
                 steps = index.lens.steps(words)
                 self._look_up(index, stream, start, words, steps)
                 if (last := len(steps) - index.lens.window) >= 0:
-                    gaps = max(1, min(round(share * self._each), last // self._reach))
+                    gaps = max(1, min(round(piece.share * self._each), last // self._reach))
                     places = sorted({last * k // gaps for k in range(gaps + 1)})
                     probes += self._probes(index.lens, stream, start, words, steps, places)
                 if len(probes) > 4 * self._each:  # the stream is longer than was thought
@@ -173,7 +186,7 @@ class Copies:
         words: Words,
         steps: NDArray[np.uint8],
         places: Sequence[int],
-    ) -> Iterator[tuple[_Place, NDArray[np.uint8]]]:
+    ) -> Iterator[_Probe]:
         for at in places:
             window, first = steps[at : at + lens.window].copy(), max(0, at - self._reach)
             if len(set(window.tobytes())) > 1:
@@ -189,7 +202,8 @@ class Copies:
             if self._group(probe.stream) == stream:
                 continue
             link = _confirmed(index.lens, probe, _Place(stream, start + at, words, at))
-            self._best = max(self._best, link.log_winnings)
+            if link.log_winnings > (self._best.log_winnings if self._best else 0):
+                self._best = link
             if link.log_winnings > math.log(self._hits) - NAMED_BELOW:
                 self._groups[self._group(probe.stream)] = stream
                 self._links.append(link)
@@ -210,8 +224,10 @@ class Copies:
         return sorted({self._group(stream): stream for stream in reversed(streams)}.values())
 
     def evidence(self, names: Names) -> Evidence:
-        links = self._links
-        log_p = min(0.0, math.log(max(1, self._hits)) - self._best)
+        if self._best is None:
+            return Evidence(counts={"hits": self._hits})
+        links = self._links or [self._best]
+        log_p = min(0.0, math.log(self._hits) - self._best.log_winnings)
         pairs = [(link.earlier.stream, link.later.stream) for link in links]
         counts = {"hits": self._hits, "pairs": pairs, "offsets": list(map(_offset, links))}
         streams = sorted({stream for pair in pairs for stream in pair})
@@ -221,7 +237,7 @@ class Copies:
                 f"In all, {len(streams):,} of the {len(self._groups):,} streams share a stretch "
                 f"with another: {names(*streams)}."
             )
-        return Evidence(len(links), log_p, counts, "\n".join(told) or None, streams)
+        return Evidence(len(links), log_p, counts, "\n".join(told), streams)
 
 
 def _offset(link: _Link) -> int:
@@ -241,7 +257,9 @@ def _told(link: _Link, names: Names) -> str:
             f"({compared})."
         )
     if not (offset := _offset(link)):
-        return f"The stream of {other} is a twin of that of {one}: the same {unit}{how} ({compared})."
+        return (
+            f"The stream of {other} is a twin of that of {one}: the same {unit}{how} ({compared})."
+        )
     ahead, behind = (other, one) if offset > 0 else (one, other)
     return (
         f"The streams of {names(link.earlier.stream, link.later.stream)} overlap: {ahead} gives "

@@ -64,8 +64,15 @@ class Names:
         )
 
     def __call__(self, *streams: int) -> str:
-        shown = [str(self.seeds[stream]) for stream in streams[:_MOST_LISTED]]
-        if len(streams) > _MOST_LISTED:
+        seeds = [self.seeds[stream] for stream in streams]
+        shown, first = [str(seed) for seed in seeds[:_MOST_LISTED]], seeds[0]
+        if (
+            len(seeds) > 4
+            and isinstance(first, int)
+            and seeds == [*range(first, first + len(seeds))]
+        ):
+            shown = [f"{first} to {seeds[-1]}"]
+        elif len(seeds) > _MOST_LISTED:
             shown[-1] = f"{len(streams) - _MOST_LISTED + 1:,} more"
         return f"seed{'s' * (len(streams) > 1)} " * self.are_seeds + listed(shown)
 

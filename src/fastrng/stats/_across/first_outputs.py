@@ -19,8 +19,7 @@ from fastrng.stats._across.evidence import NAMED_BELOW, Evidence, Names, listed
 from fastrng.stats._structure.search import fractions
 
 OPENING = 256
-LEAST_OPENING = 32
-_COLUMNS = 16
+LEAST_OPENING = _COLUMNS = 16
 _BACK = (1, 2, 4, 8, 16)
 # What each guess leaves of an output: itself, its change, and the change in its change.
 _WAYS = (
@@ -51,15 +50,18 @@ class _Part:
         return guesses
 
     def log_winnings(self) -> NDArray[np.float64]:
-        logs = np.empty((len(_WAYS), _COLUMNS))
-        scratch = np.empty(2 * self.kinds * logs.size, np.uint32)
+        won, doublings = (
+            np.empty((len(_WAYS), _COLUMNS)),
+            np.empty((len(_WAYS), _COLUMNS), np.int64),
+        )
+        scratch = np.empty(2 * self.kinds * won.size, np.uint32)
         # Many cells are for sharp patterns, which are soon learnt; few for slight ones.
         boost = max(2, self.kinds // 4)
         cells, guesses = self.cells, self.guesses
         lib.fr_bet_on_columns(
-            cells, *cells.shape, guesses, *logs.shape, self.kinds, boost, scratch, logs
+            cells, *cells.shape, guesses, *won.shape, self.kinds, boost, scratch, won, doublings
         )
-        return logs
+        return np.log(won) + doublings * math.log(2)
 
 
 def _parts(openings: Words, view: View) -> Iterator[_Part]:

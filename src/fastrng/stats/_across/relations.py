@@ -43,7 +43,7 @@ class _Relation:
 
 def _dependent_rows(bits: Words) -> Iterator[tuple[int, ...]]:
     """Small sets of rows whose xor is constant, by Gaussian elimination."""
-    size = min(_BLOCK, bits.shape[1] - _SPARE_BITS)
+    size = min(_BLOCK, max(bits.shape[1] - _SPARE_BITS, bits.shape[1] // 2))
     changes = np.packbits((bits[:, 1:] ^ bits[:, :1]).astype(np.uint8), axis=1)
     for first in range(0, len(bits), size):
         # Below each row's own bits, a bit for each row that has gone into it.
@@ -75,10 +75,10 @@ def _summing_rows(x: Values, m: int) -> Iterator[tuple[int, ...]]:
         sums = folded(steps[0, a] + steps[0, b])
         c = np.searchsorted(steps[0, :-1], sums - 3)
         near = np.flatnonzero((np.abs(steps[0, c] - sums) <= 3) & (c > b))
-        a, b, c = (steps[1:, each[near]] for each in (kept := (a, b, c)))
+        triples = np.array([a[near], b[near], c[near]])
+        a, b, c = (steps[1:, each] for each in triples)
         holds = (np.minimum(np.abs(folded(a + b) - c), np.abs(np.abs(a - b) - c)) <= 3).all(0)
-        for triple in near[holds][:_MOST_OF_A_SEARCH]:
-            yield tuple(sorted(int(rows[each[triple]]) for each in kept))
+        yield from map(tuple, np.sort(rows[triples.T[holds][:_MOST_OF_A_SEARCH]]).tolist())
 
 
 def _xor(openings: Words, rows: tuple[int, ...], fresh: int, view: View) -> _Relation:
@@ -140,7 +140,7 @@ def _relations(openings: Words, view: View, fresh: int) -> Iterator[_Relation | 
 
 
 def relations(openings: Words, view: View, streams: Sequence[int], names: Names) -> Evidence:
-    """`openings` has a row of at least 64 outputs for each of `streams`."""
+    """`openings` has a row of at least 32 outputs for each of `streams`."""
     checked = min(MOST_PLACES // 2, openings.shape[1] // 2)
     fresh = openings.shape[1] - checked
     tried = [each for each in _relations(openings, view, fresh) if each]
@@ -149,7 +149,9 @@ def relations(openings: Words, view: View, streams: Sequence[int], names: Names)
     if most <= cost:
         return Evidence(counts={"tried": len(tried)})
     held = [each for each in tried if each.log_winnings >= min(most, cost - NAMED_BELOW)]
-    best = min((e for e in held if e.log_winnings > 0.9 * most), key=lambda e: (len(e.rows), e.rows))
+    best = min(
+        (e for e in held if e.log_winnings > 0.9 * most), key=lambda e: (len(e.rows), e.rows)
+    )
     own = [streams[row] for row in best.rows]
     involved = sorted({streams[row] for each in held for row in each.rows})
     formula = best.formula.format(*(f"x({names.seeds[stream]})" for stream in own))
@@ -158,6 +160,8 @@ def relations(openings: Words, view: View, streams: Sequence[int], names: Names)
         f"confirmed at {checked} places that the search never saw:\n{formula} {best.value}"
     )
     if len(involved) > len(own):
-        finding += f"\nSuch relations were found among {len(involved):,} streams: {names(*involved)}."
+        finding += (
+            f"\nSuch relations were found among {len(involved):,} streams: {names(*involved)}."
+        )
     counts = {"tried": len(tried), "confirmed": len(held), "checked": checked, "related": own}
     return Evidence(len(held), cost - most, counts, finding, involved)

@@ -15,12 +15,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fastrng._checks import whole
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout, View
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._sketches import outlying_pairs
 from fastrng.stats._structure.residues import WIDEST_RANGE, Combination, ResidueSearch, Values
-from fastrng.stats._test import in_battery
 
 # Short lags can afford the long sketches that faint rules need: (longest lag, bits in a sketch).
 _STAGES = ((128, 8192), (1300, 1024))

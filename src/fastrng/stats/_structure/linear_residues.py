@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from fastrng._engine.alone import run_strongest
+from fastrng._engine.contract import in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout, View
-from fastrng.stats._alone import run_strongest
 from fastrng.stats._reduction import steady_combinations
 from fastrng.stats._structure.residues import WIDEST_RANGE, Combination, ResidueSearch, Values
-from fastrng.stats._test import in_battery
 
 _MOST_CELLS = 1 << 21
 # Many pairs of windows show a faint short rule, and few pairs of longer windows a longer one.

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from fastrng._engine.contract import Counts
 from fastrng._sources.layout import Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._structure.search import Search, Verdict
-from fastrng.stats._test import Counts
 
 Values = NDArray[np.int64]
 
@@ -134,12 +134,16 @@ class ResidueSearch(Search):
         chance = rule.chance(found["residues"] // rule.step)
         often = "all" if matches == checked else f"{phrases.share(matches, checked, chance)} of"
         finding = (
-            f"The values follow a rule. Numbering them from 0 to {self.view.range - 1:,},\n"
+            f"With the values numbered from 0 to {self.view.range - 1:,},\n"
             f"{rule} (mod {phrases.modulus(rule.modulus)})\n"
             f"is {_listed(found['residues'].tolist(), rule)} at {often} {checked:,} places that "
             f"the search never saw, where chance would give {100 * chance:.3g}%."
         )
-        return Verdict(matches, tails.binomial_upper(matches, checked, chance), finding)
+        story = (
+            f"The values follow a rule. {finding} Each value can be guessed from earlier ones "
+            "better than by chance, which can bias a simulation; never use it for secrets."
+        )
+        return Verdict(matches, tails.binomial_upper(matches, checked, chance), finding, story)
 
 
 def _listed(residues: list[int], rule: Combination) -> str:
