@@ -57,31 +57,31 @@ static void find_codes(const void *words, unsigned size, unsigned d, size_t tupl
     }
 }
 
-/* Ties broken by keys that are independent of the data leave every ordering equally likely,
- * whatever the law of the values. */
-static void count_tied(const void *tuple, unsigned size, unsigned d, uint64_t number,
-                       bool break_ties, int64_t *cells) {
-    uint64_t values[LONGEST], keys[LONGEST];
-    uint32_t code = 0;
-    bool flat = true;
-    for (unsigned i = 0; i < d; i++) {
-        values[i] = fr_word_at(tuple, i, size);
-        keys[i] = fr_mix64((number * d + i + 1) * 0x9E3779B97F4A7C15u);
-        flat &= values[i] == values[0];
-    }
+/* The cell of a tuple with ties. `orders` counts the distinct orders of its last values. */
+FR_INLINE size_t tied_cell(const void *tuple, unsigned size, const int64_t *starts, unsigned d) {
+    uint64_t x[LONGEST];
     for (unsigned i = 0; i < d; i++)
-        for (unsigned j = i + 1; j < d; j++)
-            code += factorial[d - 1 - i] *
-                    ((values[j] < values[i]) | ((values[j] == values[i]) & (keys[j] < keys[i])));
-    cells[code] += break_ties;
-    cells[factorial[d]]++;
-    cells[factorial[d] + 1] += flat;
+        x[i] = fr_word_at(tuple, i, size);
+    uint32_t orders = 1, earlier_orders = 0, ranks = 0;
+    for (unsigned i = d; i--;) {
+        uint32_t smaller = 0, equal = 1;
+        for (unsigned j = i + 1; j < d; j++) {
+            smaller += x[j] < x[i];
+            equal += x[j] == x[i];
+        }
+        earlier_orders += orders * smaller / equal;
+        orders = orders * (d - i) / equal;
+        for (unsigned j = 0; j < i; j++)
+            smaller += x[j] < x[i];
+        ranks |= 1u << smaller;
+    }
+    return (size_t)starts[(~ranks & ((1u << d) - 1)) >> 1] + earlier_orders;
 }
 
 FR_KERNEL(fr_count_orders,
-          (const void *words, unsigned size, unsigned d, size_t tuples, uint64_t first,
-           bool break_ties, int64_t *cells),
-          (words, size, d, tuples, first, break_ties, cells)) {
+          (const void *words, unsigned size, unsigned d, size_t tuples, const int64_t *starts,
+           int64_t *cells),
+          (words, size, d, tuples, starts, cells)) {
     /* With few cells, two tuples share an increment: that halves the stores, which are the cost. */
     uint64_t pairs[24 * 32] = {0};
     _Alignas(64) uint32_t codes[BLOCK], paired[BLOCK / 2];
@@ -102,11 +102,12 @@ FR_KERNEL(fr_count_orders,
             }
             continue;
         }
-        for (size_t t = 0; t < count; t++)
-            if (codes[t] & TIED)
-                count_tied(block + t * d * size, size, d, first + done + t, break_ties, cells);
-            else
-                cells[codes[t]]++;
+        for (size_t t = 0; t < count; t++) {
+            const uint8_t *tuple = block + t * d * size;
+            cells[!(codes[t] & TIED) ? codes[t]
+                  : d == 4           ? tied_cell(tuple, size, starts, 4)
+                                     : tied_cell(tuple, size, starts, d)]++;
+        }
     }
     for (size_t one = 0; d <= 4 && one < factorial[d]; one++)
         for (size_t other = 0; other < factorial[d]; other++)

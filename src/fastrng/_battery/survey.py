@@ -2,32 +2,35 @@
 
 import math
 import pickle
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng import generators
 from fastrng._battery.reporting import report_of
+from fastrng._battery.seeds import Factory, checked_factory, checked_seeds
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
 from fastrng._engine.contract import Test
 from fastrng._engine.counter import Counter, worker_count
 from fastrng._engine.jobs import run_jobs
 from fastrng._engine.plan import Plan
-from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
+from fastrng._errors import InputTypeError, NotEnoughDataError
 from fastrng._markup import badge, bullet_list, table, tag
 from fastrng._report.report import Report
 from fastrng._report.terminal import COLUMNS, aligned, bullets, wrapped
-from fastrng._results import Judged, Result
+from fastrng._results import Judged, Result, Skipped
+from fastrng._sources.layout import View, Words
 from fastrng._sources.opening import open_source
+from fastrng._sources.segment import Segment
 from fastrng._wording import counted, pvalue_text
 from fastrng.stats import _tails as tails
+from fastrng.stats._across.evidence import NAMED_BELOW, Names
+from fastrng.stats._across.first_outputs import LEAST_OPENING, OPENING, first_outputs
 
 LEVEL = 0.01
 # A discrete statistic may reject somewhat more often than its level; twice as often is allowed.
@@ -35,12 +38,17 @@ _REJECTION_BOUND = 2 * LEVEL
 # Up to here the threads take a seed each; beyond, they share each seed, and Ctrl-C stays quick.
 _SHORT_BITS = 1 << 23
 _MOST_SEEDS = 10**6
+# The seeds whose first outputs are compared.
+_MOST_COMPARED = 4096
 _HEADER, _ALIGN = ("test", "passing at 1%", "uniformity", ""), "<>><"
 _CAVEAT = (
     "Uniformity is no part of the verdict. P-values that run low are a warning, but those of a "
     "conservative test run high on any source."
 )
 _UNEVEN_BELOW = 0.01
+# The most that a sound test's share of p-values below each level can be, steps and all.
+_LOW_SHARES = {LEVEL: _REJECTION_BOUND, 0.1: 0.15, 0.5: 0.65}
+_LOW_BELOW = math.log(1e-4)
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,13 +56,21 @@ class Survey(Judged):
     """One report for each seed, and what they say together.
 
     `pvalues` also holds the order test on too few values for a battery. Such a p-value is only the
-    textbook approximation, and plays no part in the verdict.
+    textbook approximation, and plays no part in the verdict. A seed to which no test applied has a
+    report with no results.
+
+    Examples
+    --------
+    >>> from fastrng import survey
+    >>> survey("randu", range(1, 101), 3100, suite="core").passing["monobit"] < 0.9
+    True
     """
 
     seeds: tuple[Any, ...]
     reports: tuple[Report, ...]
     alpha: float
     _approximate: tuple[tuple[Result, ...], ...]
+    _dependence: str | None = None
 
     @property
     def pvalues(self) -> dict[str, NDArray[np.float64]]:
@@ -88,14 +104,13 @@ class Survey(Judged):
     @property
     def findings(self) -> tuple[str, ...]:
         """What is wrong, or suspect, in sentences."""
-        evidence = self._evidence()
-        return tuple(text for p, text in evidence if self._verdict_at(p) != "pass")
+        found = (text for p, text in self._evidence() if self._verdict_at(p) != "pass")
+        return tuple(filter(None, (*found, self._dependence)))
 
     def _evidence(self) -> list[tuple[float, str]]:
         """Two ways to fail, each with its log₁₀ p-value, corrected for both, and its sentence."""
-        seed, worst = min(
-            zip(self.seeds, self.reports, strict=True), key=lambda pair: pair[1].log10_pvalue
-        )
+        judged = [pair for pair in zip(self.seeds, self.reports, strict=True) if pair[1].results]
+        seed, worst = min(judged, key=lambda pair: pair[1].log10_pvalue)
         by_test = self._by_test([report.results for report in self.reports])
         counts = [(int((p < LEVEL).sum()), int((p >= 0).sum())) for p in by_test.values()]
         index, log_p = tails.best_of([tails.binomial_upper(*c, _REJECTION_BOUND) for c in counts])
@@ -137,14 +152,19 @@ class Survey(Judged):
 
     def _outcome(self) -> str:
         size = f"{counted(len(self.seeds), 'seed')} of {self.reports[0].bits:,} bits"
+        if unjudged := sum(not report.results for report in self.reports):
+            size += f", {unjudged:,} of them skipped"
         return f"{size} (p = {pvalue_text(self.log10_pvalue)})"
 
     def _rows(self) -> list[tuple[str, ...]]:
         passing, uniformity = self.passing, self.uniformity
         rows: list[tuple[str, ...]] = []
         for test, pvalues in self.pvalues.items():
-            lean = "run low" if np.nanmean(pvalues) < 0.5 else "run high"
-            remark = lean if uniformity[test] < _UNEVEN_BELOW else ""
+            remark = ""
+            if _run_low(pvalues[~np.isnan(pvalues)], len(passing)):
+                remark = "run low"
+            elif uniformity[test] < _UNEVEN_BELOW and np.nanmean(pvalues) > 0.55:
+                remark = "run high"
             rows.append((test, f"{passing[test]:.1%}", f"{uniformity[test]:.3g}", remark))
         return rows
 
@@ -152,8 +172,25 @@ class Survey(Judged):
         return f"<Survey: {self.verdict}, p = {self.pvalue:.3g}, {len(self.seeds):,} seeds>"
 
 
+def _run_low(pvalues: NDArray[np.float64], tests: int) -> bool:
+    """Uniformity cannot tell: enough seeds reveal the steps of any discrete statistic."""
+    log_ps = [
+        tails.binomial_upper(int((pvalues < level).sum()), len(pvalues), most)
+        for level, most in _LOW_SHARES.items()
+    ]
+    return tails.best_of(log_ps)[1] + math.log(tests) < _LOW_BELOW
+
+
+@dataclass(frozen=True)
+class _Run:
+    report: Report
+    approximate: tuple[Result, ...]
+    view: View
+    opening: Words
+
+
 def _one_seed(
-    factory: Callable[[Any], Any],
+    factory: Factory,
     seed: Any,
     *,
     n: int,
@@ -162,10 +199,14 @@ def _one_seed(
     width: int | None,
     alpha: float,
     workers: int,
-) -> tuple[Report, tuple[Result, ...]]:
+    is_compared: bool,
+) -> _Run:
+    firsts: list[Segment] = []
     with open_source(factory(seed), width) as reader:
         plan = Plan.of(tests, reader.layout)
-        tally = Counter(reader, plan, workers).reach(n)
+        counter = Counter(reader, plan, workers)
+        counter.listeners += [firsts.append] * is_compared
+        tally = counter.reach(n)
     if tally.bits < n:
         raise NotEnoughDataError(
             f"seed {seed!r} gave only {tally.bits:,} of the {n:,} bits asked for"
@@ -177,37 +218,45 @@ def _one_seed(
         for outcome in test.judge(tally.counts[number], plan.layout)
         if isinstance(outcome, Result)
     ]
-    return report_of(plan, tally, reader.notes, suite, alpha), tuple(approximate)
+    try:
+        report = report_of(plan, tally, reader.notes, suite, alpha)
+    except NotEnoughDataError as error:  # as when a walk has too few cycles, which chance decides
+        skipped = tuple(Skipped(test.name, "did not apply to this seed") for test in plan.tests)
+        report = Report((), skipped, (*reader.notes, str(error)), tally.bits, suite, alpha)
+    view = plan.layout.main_views[0]
+    opening = firsts[0].words(view)[:OPENING].copy() if firsts else np.empty(0, np.uint8)
+    return _Run(report, tuple(approximate), view, opening)
 
 
-def _checked_seeds(seeds: Any) -> tuple[Any, ...]:
-    if not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        raise InputTypeError("seeds must be a collection, such as range(1, 101)")
-    seeds = tuple(islice(seeds, _MOST_SEEDS + 1))
-    if not 0 < len(seeds) <= _MOST_SEEDS:
-        raise InputError(f"give from 1 to {_MOST_SEEDS:,} seeds")
-    return seeds
-
-
-def _checked_factory(factory: Any, executor: Any) -> Callable[[Any], Any]:
-    make = partial(generators.get, factory) if isinstance(factory, str) else factory
-    if not callable(make):
+def _check_picklable(factory: Factory) -> None:
+    try:
+        pickle.dumps(factory)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputTypeError(
-            "factory must make a source from a seed, as np.random.default_rng does"
-        )
-    if isinstance(executor, ProcessPoolExecutor):
-        try:
-            pickle.dumps(make)
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputTypeError(
-                f"factory cannot be sent to other processes ({error}); define it with def, at "
-                "the top of a module"
-            ) from None
-    return make
+            f"factory cannot be sent to other processes ({error}); define it with def, at the top "
+            "of a module"
+        ) from None
+
+
+def _dependence(seeds: Sequence[Any], runs: Sequence[_Run]) -> str | None:
+    """What to say if the streams' first outputs are not independent."""
+    view = runs[0].view
+    streams = [i for i, run in enumerate(runs[:_MOST_COMPARED]) if run.view == view]
+    length = min(len(runs[i].opening) for i in streams)
+    if length < LEAST_OPENING or len(streams) < 2:
+        return None
+    openings = np.array([runs[i].opening[:length] for i in streams])
+    seen = first_outputs(openings, view, streams, Names(seeds[:_MOST_COMPARED]))
+    if seen.log_p > NAMED_BELOW:
+        return None
+    return (
+        f"The streams are not independent (p = {pvalue_text(seen.log_p / math.log(10))}), though a "
+        f"survey's own p-value assumes it. {seen.finding} independence(factory, seeds) tells more."
+    )
 
 
 def survey(
-    factory: Callable[[Any], Any] | str,
+    factory: Factory | str,
     seeds: Iterable[Any],
     n: float,
     *,
@@ -219,14 +268,47 @@ def survey(
 ) -> Survey:
     """Runs a suite on `n` bits of `factory(seed)`, for each seed.
 
-    `factory` may also be the name of a built-in generator. The seeds are spread over `workers`
-    threads, or over `executor`, for which `factory` must be picklable.
+    The verdict rests on the worst seed, and on the test that rejects the most seeds. The second
+    assumes that the streams are independent, and `findings` says if their first outputs are not.
+
+    Parameters
+    ----------
+    factory : callable or str
+        Makes a source from a seed, or names a built-in generator.
+    seeds : iterable
+        Up to 10⁶ seeds.
+    n : int
+        The bits to test for each seed.
+    suite, width, alpha
+        As in `battery`.
+    workers, executor
+        The seeds are spread over so many threads, or over the executor, for which `factory` must
+        be picklable.
+
+    Returns
+    -------
+    Survey
+
+    Examples
+    --------
+    >>> from fastrng import survey
+    >>> found = survey("pcg32", range(20), 10**4, suite="core")
+    >>> found.verdict, len(found.pvalues["monobit"])
+    ('pass', 20)
     """
     name, tests = resolve(suite)
-    make, seeds = _checked_factory(factory, executor), _checked_seeds(seeds)
+    make, seeds = checked_factory(factory), checked_seeds(seeds, 1, _MOST_SEEDS)
+    if isinstance(executor, ProcessPoolExecutor):
+        _check_picklable(make)
     n, alpha, threads = whole("n", n, 1), probability("alpha", alpha), worker_count(workers)
     by_seed = executor is not None or n <= _SHORT_BITS
     job = partial(_one_seed, make, n=n, suite=name, tests=tests, width=width, alpha=alpha)
-    jobs = (partial(job, seed, workers=1 if by_seed else threads) for seed in seeds)
-    reports, approximate = zip(*run_jobs(jobs, threads if by_seed else 1, executor), strict=True)
-    return Survey(seeds, reports, alpha, approximate)
+    jobs = (
+        partial(job, seed, workers=1 if by_seed else threads, is_compared=i < _MOST_COMPARED)
+        for i, seed in enumerate(seeds)
+    )
+    runs = list(run_jobs(jobs, threads if by_seed else 1, executor))
+    if not any(run.report.results for run in runs):
+        raise NotEnoughDataError(runs[0].report.notes[-1])
+    reports, approximate = tuple(run.report for run in runs), tuple(run.approximate for run in runs)
+    return Survey(seeds, reports, alpha, approximate, _dependence(seeds, runs))

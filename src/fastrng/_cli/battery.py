@@ -1,6 +1,7 @@
 """`fastrng test`: its options, and the checks that they fit together."""
 
 import math
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
@@ -9,6 +10,8 @@ from fastrng._cli import destinations
 from fastrng._cli.inputs import gather, parse_column, parse_positions, parse_range
 from fastrng._cli.nist import NistOptions
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
+from fastrng._cli.seeds import seeded, together
+from fastrng._cli.streams import outlasting_the_text
 from fastrng._errors import InputError
 
 
@@ -31,6 +34,17 @@ def run_battery(
         ),
     ] = None,
     seed: Annotated[int | None, _option(metavar="N", help="The generator's seed.")] = None,
+    seeds: Annotated[
+        str | None,
+        _option(
+            metavar="LIST",
+            help="Test the streams of these seeds against one another: 1..1024, 0..900:100 or "
+            "3,5,8. -n is then for each stream.",
+        ),
+    ] = None,
+    independence: Annotated[
+        bool, _option("--independence", help="Test the files against one another.")
+    ] = False,
     n: Annotated[
         str | None,
         _option(
@@ -57,15 +71,25 @@ def run_battery(
         _option(
             "--format",
             metavar="FORM",
-            help="raw, bits, hex, decimal, float, digits, csv, dieharder or npy. "
-            "Default: detected.",
+            help="raw, bits, hex, decimal, float, digits, csv, tokens, tally, draws, dieharder or "
+            "npy. Default: detected.",
         ),
     ] = None,
     column: Annotated[
-        str | None, _option(metavar="NAME", help="A table's column, by name or by number from 1.")
+        str | None,
+        _option(
+            metavar="NAME",
+            help="A column of a table, or a field of a log or of JSON, by name or by number "
+            "from 1.",
+        ),
     ] = None,
     values: Annotated[
-        str | None, _option("--range", metavar="LOW..HIGH", help="The values that can occur.")
+        str | None,
+        _option(
+            "--range",
+            metavar="LOW..HIGH",
+            help="The values that can occur, as in 1..6, or 0..90:10 with a step.",
+        ),
     ] = None,
     byteorder: Annotated[
         str, _option(metavar="ORDER", help="Of raw words: little (the default) or big.")
@@ -139,8 +163,27 @@ def run_battery(
         "bits": None if use_bits is None else parse_positions(use_bits),
         "reverse_bits": reverse_bits,
     }
-    inputs = gather(files or [], generator or [], seed, reading)
+    if seeds is not None:
+        inputs = seeded(files or [], generator or [], seeds, reading)
+    else:
+        inputs = gather(files or [], generator or [], seed, reading)
+        inputs = [together(inputs)] if independence else inputs
+    is_across = independence or seeds is not None
+    for_one_stream = {
+        "--suite": suite != "default",
+        "--until-failure": until_failure,
+        "--checkpoint": checkpoint is not None,
+        "--scheduler": scheduler is not None,
+        "--plot": plot is not None,
+    }
     conflicts = {
+        "--seed and --seeds both give seeds; choose one": seed is not None and seeds is not None,
+        **{
+            f"{flag} does not apply to streams that are tested against one another; leave it out": (
+                is_across and given
+            )
+            for flag, given in for_one_stream.items()
+        },
         "--json and --csv both go to standard output; choose one": json and csv,
         "--nist-csv takes the place of --json and --csv; choose one": nist_csv and (json or csv),
         "--pvalues lists them in the JSON; add --json": pvalues and not json,
@@ -173,19 +216,20 @@ def run_battery(
     from fastrng._cli.session import Session, cluster
     from fastrng._report.pages import as_page
 
-    with cluster(scheduler) as executor:
-        printer = choose_printer(
-            [i.name for i in inputs], json=json, csv=csv, nist_csv=nist_csv, verbose=verbose
-        )
-        session = Session(
-            options | {"executor": executor}, until_failure, printer, bool(html or plot)
-        )
-        entries = session.run(inputs)
-    if html:
-        destinations.write_page(html, as_page(entries))
-    groups = {f"{e.name}: {e.verdict.upper()}": e.pictures for e in entries if e.pictures}
-    if plot and groups:
-        destinations.write_plot(plot, groups)
+    with outlasting_the_text() if html or plot else nullcontext():
+        with cluster(scheduler) as executor:
+            printer = choose_printer(
+                [i.name for i in inputs], json=json, csv=csv, nist_csv=nist_csv, verbose=verbose
+            )
+            session = Session(
+                options | {"executor": executor}, until_failure, printer, bool(html or plot)
+            )
+            entries = session.run(inputs)
+        if html:
+            destinations.write_page(html, as_page(entries))
+        groups = {f"{e.name}: {e.verdict.upper()}": e.pictures for e in entries if e.pictures}
+        if plot and groups:
+            destinations.write_plot(plot, groups)
     if any(entry.error for entry in entries):
         raise typer.Exit(EXIT_ERROR)
     if any(entry.verdict == "fail" for entry in entries):

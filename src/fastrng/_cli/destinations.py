@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fastrng._engine.saving import replacing
 from fastrng._errors import InputError
 
 if TYPE_CHECKING:
@@ -57,7 +58,12 @@ def _check_writable(option: str, path: str, inputs: Sequence[str]) -> None:
 
 
 def _write(path: str, content: bytes) -> None:
+    # A device or a pipe cannot be replaced, nor a file in a folder that is closed to us.
+    is_fixed = os.path.exists(path) and not (
+        os.path.isfile(path) and os.access(os.path.dirname(os.path.realpath(path)), os.W_OK)
+    )
     try:
-        Path(path).write_bytes(content)
+        with open(path, "wb") if is_fixed else replacing(path) as file:
+            file.write(content)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error

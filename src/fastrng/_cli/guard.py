@@ -1,6 +1,7 @@
 """How the command ends: with a message and an exit code of its own, never a traceback."""
 
 import os
+import select
 import signal
 import sys
 import threading
@@ -12,10 +13,11 @@ from typing import Any
 from typer.core import TyperGroup
 
 from fastrng._cli.output import EXIT_ERROR, discard_output, explain, show_error
+from fastrng._engine.saving import is_save_owed
 
 EXIT_INTERRUPTED = 130
 
-# After Ctrl-C, the work gets this long to stop by itself.
+# After Ctrl-C, the work gets this long to stop by itself. A save gets until a second Ctrl-C.
 _GRACE_SECONDS = 0.5
 _SHOW_CURSOR = b"\x1b[?25h\n"
 
@@ -70,6 +72,8 @@ def _leave_after_interrupt(signals: int) -> None:
         pass
     _interrupted.set()
     time.sleep(_GRACE_SECONDS)
+    while is_save_owed() and not select.select([signals], [], [], _GRACE_SECONDS)[0]:
+        pass
     if os.isatty(2):
         os.write(2, _SHOW_CURSOR)
     os._exit(EXIT_INTERRUPTED)

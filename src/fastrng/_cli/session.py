@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fastrng._battery.doubling import until_failure
+from fastrng._battery.independence import independence
 from fastrng._battery.run import Progress, battery
 from fastrng._cli.inputs import Input
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
 from fastrng._cli.progress import progress_bar
+from fastrng._cli.seeds import Streams
+from fastrng._cli.streams import is_text_lost
 from fastrng._engine.counter import Watched
 from fastrng._errors import FastrngError, InputError, NotEnoughDataError
 from fastrng._report.entry import INTERRUPTED, Entry
@@ -52,7 +55,9 @@ class Session:
     def _test(self, input: Input, label: str) -> Entry:
         report = error = None
         firsts: list[Segment] = []
-        source = Watched(input.source, firsts.append) if self.illustrated else input.source
+        source = input.source
+        if self.illustrated and not isinstance(source, Streams):
+            source = Watched(source, firsts.append)
         try:
             with progress_bar(label) as progress:
                 for latest in self._reports(source, progress):
@@ -71,6 +76,10 @@ class Session:
         return Entry(input.name, report, error, pictures)
 
     def _reports(self, source: Any, progress: Progress | None) -> Iterator[Report]:
+        if isinstance(source, Streams):
+            options = {key: self.options[key] for key in ("n", "alpha", "workers")}
+            yield independence(source.factory, source.seeds, progress=progress, **options)
+            return
         if not self.doubling:
             yield battery(source, progress=progress, **self.options)
             return
@@ -78,6 +87,8 @@ class Session:
         for report in until_failure(source, progress=progress, **self.options):
             self.printer.look(report, time.monotonic() - start)
             yield report
+            if is_text_lost():
+                return
 
 
 def _ration_pictures(entries: list[Entry]) -> None:

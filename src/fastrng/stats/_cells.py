@@ -44,22 +44,25 @@ def pool(
     return np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
 
 
-def fit(observed: ArrayLike, expected: ArrayLike, *, both_tails: bool = False) -> Fit:
+def fit(
+    observed: ArrayLike, expected: ArrayLike, *, both_tails: bool = False, groups: int = 1
+) -> Fit:
     """Pearson's test of multinomial counts. Sound from about 10 expected in each cell.
 
     Far out, Pearson's statistic has a heavier tail than the chi-square law, because counts are
     skewed; the likelihood ratio has not. So a p-value below 10⁻³ stands only as far as both agree.
-    `both_tails` also rejects a fit that is too good, where there are cells enough to tell.
+    `both_tails` also rejects a fit that is too good, where there are cells enough to tell. The
+    cells may be those of several `groups`, each with a fixed total.
     """
     observed = np.asarray(observed, float).ravel()
     expected = np.broadcast_to(np.asarray(expected, float).ravel(), observed.shape)
-    freedom = len(observed) - 1
+    freedom = len(observed) - groups
     if not freedom:
         return Fit(0.0, 0, 0.0)
     statistic = float((np.square(observed - expected) / expected).sum())
     log_p = tails.chi_square_upper(statistic, freedom)
     if log_p < _FAR_TAIL:
-        log_p = min(_FAR_TAIL, max(log_p, _likelihood_ratio(observed, expected)))
+        log_p = min(_FAR_TAIL, max(log_p, _likelihood_ratio(observed, expected, freedom)))
     if both_tails and freedom >= _TWO_SIDED_FREEDOM:
         # Whole counts cannot fit exactly: allow each the variance of a rounding.
         rounding = float((1 / expected).sum()) / 12
@@ -67,8 +70,9 @@ def fit(observed: ArrayLike, expected: ArrayLike, *, both_tails: bool = False) -
     return Fit(statistic, freedom, log_p)
 
 
-def _likelihood_ratio(observed: NDArray[np.float64], expected: NDArray[np.float64]) -> float:
-    freedom = len(observed) - 1
+def _likelihood_ratio(
+    observed: NDArray[np.float64], expected: NDArray[np.float64], freedom: int
+) -> float:
     ratio = 2 * float(special.kl_div(observed, expected).sum())
     # Williams's correction of the mean, which no cell can raise by more than 0.16.
     excess = float(np.minimum(1 / (6 * expected) + 1 / (6 * expected**2), 0.16).sum())

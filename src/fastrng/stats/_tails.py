@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _UNDERFLOW = 1e-290
+_LARGE_SHAPE = 1e5
+_NEWTON_STEPS = 100
 LOG_2 = math.log(2)
 
 
@@ -31,6 +33,12 @@ def gamma_upper(shape: float, x: float) -> float:
 
 def gamma_lower(shape: float, x: float) -> float:
     x = max(x, 1e-300)
+    if shape > _LARGE_SHAPE and x < shape - 4 * math.sqrt(shape):
+        # scipy cuts its series short here. This is Temme's uniform expansion (DLMF 8.12).
+        gap = x / shape - 1
+        exponent = gap - (math.log1p(gap) if gap > -0.5 else math.log(x) - math.log(shape))
+        rest = (1 / gap + 1 / math.sqrt(2 * exponent)) / math.sqrt(2 * math.pi * shape)
+        return math.log(special.erfcx(math.sqrt(shape * exponent)) / 2 - rest) - shape * exponent
     if (p := special.gammainc(shape, x)) > _UNDERFLOW:
         return math.log(p)
     # The series' terms fall faster than a geometric one: a close upper bound.
@@ -79,6 +87,31 @@ def binomial_lower(count: int, trials: int, chance: float) -> float:
 
 def binomial_two_sided(count: int, trials: int, chance: float = 0.5) -> float:
     return two_sided(binomial_lower(count, trials, chance), binomial_upper(count, trials, chance))
+
+
+def sum_upper(
+    total: int, terms: int, log_chances: NDArray[np.float64], values: NDArray[np.int64]
+) -> float:
+    """P(sum ≥ total), far above the mean, for independent whole terms not skewed to the right.
+
+    This is the saddle-point tail of a lattice law (Bahadur and Ranga Rao, 1960), which errs on the
+    high side; it is capped by Chernoff's bound.
+    """
+    top, step = int(values.max()), int(np.gcd.reduce(values - values.max()))
+    below, goal = (values - top) / step, (total - terms * top) / step / terms
+    if goal >= 0:
+        return terms * float(special.logsumexp(log_chances[values == top]))
+    tilt = 0.0
+    for _ in range(_NEWTON_STEPS):
+        scale = float(special.logsumexp(logs := log_chances + tilt * below))
+        chances = np.exp(logs - scale)
+        mean = float(chances @ below)
+        variance = float(chances @ np.square(below - mean))
+        if terms * (goal - mean) ** 2 < 1e-8 * variance:
+            break
+        tilt += (goal - mean) / variance
+    spread = math.sqrt(2 * math.pi * terms * variance) * -math.expm1(-tilt)
+    return terms * (scale - tilt * goal) - max(0.0, math.log(spread))
 
 
 def best_of(log_ps: ArrayLike) -> tuple[int, float]:

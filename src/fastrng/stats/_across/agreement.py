@@ -34,7 +34,7 @@ def planes(words: Words, view: View) -> Planes:
 
 
 def _scores(one: Planes, other: Planes) -> NDArray[np.int64]:
-    """For each block: how many more bits agree than would with the other's halves swapped, halved."""
+    """For each block, half of how many more bits agree than with the other's halves swapped."""
     half = one.shape[1] // 2
     size = max(1, half // _BLOCKS_SCORED)
     size = size if size < 8 else size // 8 * 8

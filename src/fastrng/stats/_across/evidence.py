@@ -1,4 +1,4 @@
-"""What the tests of several streams share: their outcome, their null law, and the streams' names."""
+"""What the tests of several streams share: an outcome, a null law, and the streams' names."""
 
 import math
 import numbers

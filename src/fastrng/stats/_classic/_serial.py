@@ -14,8 +14,11 @@ from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
 from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout
+from fastrng.stats import _tails as tails
 from fastrng.stats._classic._base import ClassicTest, ends, joined_ends
 from fastrng.stats._classic._numbers import Numbers
+
+_FAR_TAIL = 1e-3
 
 
 def _dot(one: list[int], other: list[int]) -> int:
@@ -23,13 +26,16 @@ def _dot(one: list[int], other: list[int]) -> int:
 
 
 def _log_p(r: float, pairs: int) -> float:
-    """Student's test of a correlation; past the range of a float, an upper bound."""
+    """Student's test of a correlation. Far out that is too light for values of few bits, so there
+    the tail is a coin's, which is the heaviest: the binomial one of the number of changes."""
     half = pairs / 2 - 1
     if half <= 0:
         return 0.0
-    if (p := special.betaincc(0.5, half, r * r)) > 1e-290:
+    if (p := special.betaincc(0.5, half, r * r)) > _FAR_TAIL:
         return math.log(p)
-    return half * math.log1p(-r * r) if r * r < 1 else -math.inf
+    # Centring on the sample's own means can move r by about one change.
+    coin = tails.binomial_upper(math.floor(pairs * (1 + abs(r)) / 2 - 0.5), pairs, 0.5)
+    return min(math.log(_FAR_TAIL), tails.LOG_2 + coin)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, Test, in_battery
@@ -27,6 +28,7 @@ _BLOCK_WORDS = np.array([1, 2, 4, 16, 64, 256, 1024])
 # The kernel's sums have 32 bits.
 _MOST_WORDS = 1 << 24
 _LEAST_BLOCKS_FOR_SPREAD = 100
+_FAR_TAIL = math.log(0.01)
 # How many earlier blocks each Walsh coefficient involves. Those with few get more of the level.
 _ORDERS = np.minimum(np.bitwise_count(np.arange(1 << _CONTEXT)), 3)
 
@@ -127,13 +129,19 @@ def _dependences(z: NDArray[np.float64], bits: int) -> list[tuple[float, float, 
 
 
 def _spread(squares: int, blocks: int, bits: int) -> tuple[float, float, str]:
-    """A squared weight has lighter tails than a chi-square variable of the same variance."""
+    """The sum of squared weights is nearly chi-square. Above, that is conservative; but far below,
+    the true tail is heavier, and is taken from the binomial law itself."""
     freedom = blocks / (1 - 1 / bits)
     statistic = squares / bits / (1 - 1 / bits)
     lower, upper = (
         tails.chi_square_lower(statistic, freedom),
         tails.chi_square_upper(statistic, freedom),
     )
+    if lower < _FAR_TAIL:
+        ones = np.arange(bits + 1)
+        logs = -special.betaln(ones + 1, bits - ones + 1)
+        logs -= special.logsumexp(logs)
+        lower = tails.sum_upper(-squares, blocks, logs, -np.square(2 * ones - bits))
     what = f"{_weight_of(bits)} varies too {'little' if lower < upper else 'much'}"
     return tails.two_sided(lower, upper), (statistic - freedom) / math.sqrt(2 * freedom), what
 
