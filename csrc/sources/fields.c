@@ -67,7 +67,9 @@ size_t fr_cut_fields(const uint8_t *text, size_t length, uint8_t delimiter, size
             at += more && delimiter != ' ';
         }
         bool is_ragged = fields < least || used > most;
-        if (used && (is_ragged || !used_of_chosen || unbroken != used_of_chosen)) {
+        /* In a table of one column, "" is a cell that was left empty, and no blank line. */
+        bool is_blank = !used && (most > 1 || *after_blanks(text + offset, delimiter) != '"');
+        if (!is_blank && (is_ragged || !used_of_chosen || unbroken != used_of_chosen)) {
             set_fault(state, is_ragged ? FR_TEXT_OTHER_COLUMNS : FR_TEXT_EMPTY_FIELD, offset);
             return 0;
         }

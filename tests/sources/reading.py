@@ -35,7 +35,8 @@ def numbers(source, *, step=1 << 16, most=math.inf, **options):
 
 def notes(source, **options):
     with open_source(fastrng.read(source, **options)) as reader:
-        while not reader.endless and len(reader.read(1 << 16)):
+        read = reader.read if reader.layout.has_stream else reader.read_rows
+        while not reader.endless and len(read(1 << 16)):
             pass
         return " ".join(reader.notes)
 
@@ -55,3 +56,16 @@ def as_text(stream, count):
 
 def spelled(words, width):
     return "".join(f"{word % (1 << width):0{width}b}" for word in map(int, words))
+
+
+def lines(form, values, head=""):
+    """`form` is given each value, then its row's number."""
+    return head + "".join(form.format(value, row) + "\n" for row, value in enumerate(values, 1))
+
+
+def rows(source, **options):
+    """The source's layout, and the symbols of its rows."""
+    with open_source(fastrng.read(source, **options)) as reader:
+        segments = Cutter(reader, reader.layout.segment_bits).until(math.inf)
+        taken = [segment.rows["symbols"] for segment in segments if segment.rows is not None]
+        return reader.layout, np.concatenate(taken).tolist()

@@ -107,6 +107,12 @@ def test_stuck_hardware_fails_even_if_its_bytes_are_letters(word):
     assert battery(file_of(word * 4000), suite="core").verdict == "fail"
 
 
+@pytest.mark.parametrize(("mean", "deviation"), [(100, 9), (65, 4), (11, 1)])
+def test_a_converter_whose_codes_are_letters_is_raw(mean, deviation):
+    data = np.random.default_rng(1).normal(mean, deviation, 20_000).astype("u1").tobytes()
+    assert bytes(numbers(file_of(data))[0]) == data
+
+
 @pytest.mark.parametrize(
     ("values", "hint"),
     [

@@ -9,8 +9,11 @@ from fastrng.stats._counting.frequencies import PieceFrequencies, ValueFrequenci
 from fastrng.stats._counting.gaps import ValueGaps
 from fastrng.stats._counting.hamming import HammingWeights
 from fastrng.stats._counting.repeats import Repeats
+from fastrng.stats._counting.scaling import Scaling
+from fastrng.stats._counting.spread import ValueSpread
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
+from fastrng.stats._rows import ROW_TESTS
 from fastrng.stats._runs import Runs
 from fastrng.stats._structure.carry import Carry
 from fastrng.stats._structure.complexity import BitComplexity
@@ -23,6 +26,7 @@ from fastrng.stats._structure.rotated_sums import RotatedSums
 from fastrng.stats._structure.rotations import Rotations
 
 DEFAULT = (
+    *ROW_TESTS,
     Cycles(),
     Lattice(),
     Lagged(),
@@ -33,6 +37,8 @@ DEFAULT = (
     BitComplexity(),
     Repeats(),
     ValueFrequencies(),
+    ValueSpread(),
+    Scaling(),
     Monobit(),
     RotatedSums(),
     Rotations(),

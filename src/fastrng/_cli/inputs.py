@@ -47,9 +47,11 @@ def parse_column(text: str) -> str | int:
     return int(text) if re.fullmatch(r"[1-9][0-9]{0,8}", text) else text
 
 
-def parse_range(text: str) -> tuple[int, int]:
-    if ends := re.fullmatch(r"\s*([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})\s*", text):
-        return int(ends[1]), int(ends[2])
+def parse_range(text: str) -> range:
+    """Such as 1..6, or 0..90:10 with a step."""
+    end = r"\s*([-+]?[0-9]{1,30})\s*"
+    if ends := re.fullmatch(rf"{end}\.\.{end}(?::\s*([1-9][0-9]{{0,29}})\s*)?", text):
+        return range(int(ends[1]), int(ends[2]) + 1, int(ends[3] or 1))
     raise InputError(f"--range is {text!r}; give the lowest and highest value, as in 1..6")
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fastrng._diagnosis.rows import row_causes
 from fastrng._engine.plan import Plan, Tally
 from fastrng._results import Diagnosis, Judgement, flagged, observations
 
@@ -9,6 +10,7 @@ from fastrng._results import Diagnosis, Judgement, flagged, observations
 def diagnosed(judgement: Judgement, plan: Plan, tally: Tally) -> Judgement:
     """The causes that the failing tests confirmed, then what the others observed."""
     unexplained, causes = {result.name: result for result in flagged(judgement)}, list[Diagnosis]()
+    causes += row_causes(plan, tally, list(unexplained.values()))
     for number, test in enumerate(plan.tests) if unexplained else ():
         if (counts := tally.counts.get(number)) is None:
             continue

@@ -32,6 +32,8 @@ class Test(ABC):
     judges_any_amount: ClassVar[bool] = False
     # A stopgap serves the sources that another test cannot, so elsewhere it is not missed.
     is_stopgap: ClassVar[bool] = False
+    # Whether it can judge a source that has rows and no stream, such as a tally.
+    reads_rows: ClassVar[bool] = False
     # Where the cuts change no count, taking several segments as one spares Python's overhead.
     segments_at_once: ClassVar[int] = 1
     # Where they do, its segments may be this many times the usual size. A plan takes the least.

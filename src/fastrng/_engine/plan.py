@@ -21,6 +21,8 @@ np.empty(16 << 20, np.uint8)
 
 
 def values_of(layout: Layout) -> str:
+    if layout.form and not layout.has_stream:
+        return layout.form.name
     return f"numbers below {layout.range:,}" if layout.is_converted else f"{layout.width}-bit words"
 
 
@@ -41,11 +43,16 @@ class Plan:
 
     @classmethod
     def of(cls, suite: Sequence[Test], layout: Layout) -> Self:
-        tests = tuple(dict.fromkeys(bound for test in suite for bound in test.for_layout(layout)))
+        bound = {
+            test: test.for_layout(layout) if layout.has_stream or test.reads_rows else []
+            for test in suite
+        }
+        tests = tuple(dict.fromkeys(each for group in bound.values() for each in group))
+        # Draws and tallies have tests of their own, beside which those of a stream are not missed.
         unsuited = tuple(
             test.name
-            for test in suite
-            if not test.for_layout(layout) and not (test.is_stopgap and tests)
+            for test, group in bound.items()
+            if not group and not (tests and (test.is_stopgap or not layout.has_stream))
         )
         block = math.lcm(*(test.block_bits for test in tests))
         if block > _LARGEST_BLOCK_BITS:

@@ -1,6 +1,7 @@
 """`read`: a source, with what the user says of it."""
 
 import builtins
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ from fastrng._sources.reader import Declared
 
 # Each format, then its other names.
 _FORMATS = {
-    "auto": (),
+    "auto": ("json", "jsonl", "log", "text"),
     "raw": ("binary", "bin", "bytes"),
     "bits": ("bit", "01", "ascii", "bitstring"),
     "hex": ("hexadecimal", "base16"),
@@ -19,6 +20,9 @@ _FORMATS = {
     "float": ("floats", "double", "doubles", "real", "reals"),
     "digits": ("digit",),
     "csv": ("tsv", "table"),
+    "tokens": ("token", "uuid", "uuids"),
+    "tally": ("counts", "histogram"),
+    "draws": ("shuffles", "permutations"),
     "dieharder": (),
     "npy": ("numpy",),
 }
@@ -44,14 +48,49 @@ def read(
     byteorder: str = "little",
     reverse_bits: bool = False,
     bits: Iterable[int] | None = None,
+    alphabet: str | None = None,
 ) -> Described:
-    """`source` with options for reading it. The result is a source for any test or battery.
+    """A source, with options for reading it.
 
-    `format` overrides what is detected in a file: raw, bits, hex, decimal, float, digits, csv,
-    dieharder or npy. `column` is a table's column, by name or by number from 1. `width` is the
-    number of bits in each word, and `range` the values that can occur, as a Python range or an
-    inclusive pair (low, high). `byteorder` says how raw bytes make words. `bits` keeps only those
-    positions of each word, 0 being the lowest; `reverse_bits` then reverses each word.
+    Nothing is opened until a test runs. An option that means nothing for the source is an error.
+
+    Parameters
+    ----------
+    source
+        Anything that `battery` takes.
+    format : str, optional
+        Overrides what is detected: raw, bits, hex, decimal, float, digits, csv, tokens, tally,
+        draws, dieharder or npy.
+    column : str or int, optional
+        A table's column, by name or by number from 1; or a field of a log or of JSON, by name.
+    width : int, optional
+        The bits in each word, from 1 to 64.
+    range : range or (int, int), optional
+        The values that can occur: a Python range, which may have a step, or an inclusive pair.
+    byteorder : {"little", "big"}
+        How raw bytes make words.
+    reverse_bits : bool
+        Whether to take each word's lowest bit first, after `bits` has chosen.
+    bits : iterable of int, optional
+        The only positions of each word to keep, 0 being the lowest.
+    alphabet : str, optional
+        Every symbol that can stand at the varying places of a token.
+
+    Returns
+    -------
+    A source for any test or battery.
+
+    Examples
+    --------
+    A die that never shows a six fails once its range is stated.
+
+    >>> import numpy as np
+    >>> import fastrng
+    >>> rolls = np.random.default_rng(1).integers(1, 6, 600)
+    >>> fastrng.battery(rolls).verdict
+    'pass'
+    >>> fastrng.battery(fastrng.read(rolls, range=(1, 6))).verdict
+    'fail'
     """
     if reverse_bits not in (True, False):
         raise InputTypeError(f"reverse_bits must be True or False, not {reverse_bits!r}")
@@ -61,6 +100,7 @@ def read(
         format=None if format is None else _format(format),
         column=column if column is None or isinstance(column, str) else whole("column", column, 1),
         byteorder=_byteorder(byteorder),
+        alphabet=None if alphabet is None else _alphabet(alphabet),
     )
     return Described(source, declared, None if bits is None else _bits(bits), bool(reverse_bits))
 
@@ -82,11 +122,20 @@ def _byteorder(name: object) -> str | None:
     raise InputError(f"the byte order must be little or big, not {name!r}")
 
 
+def _alphabet(symbols: object) -> str:
+    if not isinstance(symbols, str):
+        raise InputTypeError(f"the alphabet must be a string of symbols, not {symbols!r}")
+    if not re.fullmatch(r"[!-~]{2,}", symbols) or len(set(symbols)) < len(symbols):
+        raise InputError(f"the alphabet is {symbols!r}; list two or more ASCII symbols, each once")
+    return symbols
+
+
 def _range(values: object) -> range:
+    step = 1
     if isinstance(values, range):
-        if values.step != 1:
-            raise InputError(f"the range must have a step of 1, not {values.step}")
-        low, high = values.start, values.stop - 1
+        if values.step < 1:
+            raise InputError(f"the range must have a step of 1 or more, not {values.step}")
+        low, high, step = values.start, values[-1] if values else values.stop - 1, values.step
     elif isinstance(values, tuple | list) and len(values) == 2:
         low, high = (whole("each end of the range", end, None) for end in values)
     else:
@@ -97,7 +146,7 @@ def _range(values: object) -> range:
         raise InputError(f"the range {low} to {high} must hold two values or more, lowest first")
     if low < -(1 << 63) or high >= 1 << (63 if low < 0 else 64):
         raise InputError(f"the range {low} to {high} does not fit in 64 bits; narrow it")
-    return range(low, high + 1)
+    return range(low, high + 1, step)
 
 
 def _bits(positions: object) -> tuple[int, ...]:

@@ -85,13 +85,13 @@ def _formatted_reader(stream: ByteStream, declared: Declared, path: str | None) 
     """None for raw bytes."""
     if declared.format == "raw":
         return None
-    detects = declared.format in (None, "auto")
-    if declared.format == "npy" or (detects and is_npy(stream)):
+    detects = declared.allows()
+    if declared.format == "npy" or (declared.allows("decimal", "draws") and is_npy(stream)):
         return npy_reader(stream, declared, path)
     sniffing.refuse_archives(stream)
     encoding = sniffing.text_encoding(stream)
     if not detects:
         encoding = encoding or sniffing.marked_encoding(stream.peek(4)) or "utf-8"
-    elif encoding is None or sniffing.is_stuck(stream):
+    elif encoding is None or sniffing.is_stuck(stream) or sniffing.is_level(stream):
         return None
     return text_reader(as_text(stream, encoding, declared))

@@ -6,6 +6,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._sources.forms import Form, TallyForm, TokenForm
+
 Words = NDArray[np.unsignedinteger[Any]]
 
 # About 1 MiB. Its words divide into tuples of every length up to 8, at every size of word.
@@ -55,6 +57,8 @@ class Layout:
     is_bytes: bool = False
     # Whether bytes make words with the first as the most significant.
     big_endian: bool = False
+    # What the rows are, if the source comes in rows.
+    form: Form | None = None
     # The rest map a number back to the user's value: see `value_of`.
     lowest: int = field(default=0, compare=False)
     step: int = field(default=1, compare=False)
@@ -77,9 +81,14 @@ class Layout:
         return self.lowest + self.step * number
 
     @property
+    def has_stream(self) -> bool:
+        """Draws and tallies have rows only: their values are not independent numbers in order."""
+        return self.form is None or isinstance(self.form, TokenForm)
+
+    @property
     def is_converted(self) -> bool:
         """Whether the numbers must be turned into unbiased bits."""
-        return not fills_its_bits(self.range)
+        return not (fills_its_bits(self.range) and self.has_stream)
 
     @property
     def width(self) -> int:
@@ -88,6 +97,8 @@ class Layout:
 
     @property
     def segment_bits(self) -> int:
+        if isinstance(self.form, TallyForm):
+            return 1 << 60  # it cannot be cut
         words = _SEGMENT_BYTES // container(self.width).itemsize
         return words * max(1, 8 // self.width) * self.width
 

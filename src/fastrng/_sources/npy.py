@@ -4,12 +4,15 @@ import math
 import os
 import tokenize
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy_format
+from numpy.typing import NDArray
 
 from fastrng._errors import InputError
+from fastrng._sources.draws import array_reader, draws_reader, find_draws, numbered
 from fastrng._sources.layout import Words
 from fastrng._sources.numbers import SAMPLE, choose_decoding
 from fastrng._sources.pieces import ByteStream
@@ -27,7 +30,7 @@ def is_npy(stream: ByteStream) -> bool:
 
 def npy_reader(stream: ByteStream, declared: Declared, path: str | None) -> Reader:
     """`path` is given if the stream is all of that regular file."""
-    declared.forbid("a .npy file", "column", "byteorder")
+    declared.forbid("a .npy file", "column", "byteorder", "alphabet")
     offset, shape, by_column, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError(
@@ -42,6 +45,13 @@ def npy_reader(stream: ByteStream, declared: Declared, path: str | None) -> Read
     if len(sample) < wanted:
         raise InputError(_CUT_SHORT.format(count))
     stream.put_back(sample)
+    if (
+        len(shape) == 2
+        and count
+        and (draws := _draws_reader(stream, shape, by_column, sample.view(dtype), declared))
+    ):
+        draws.notes.insert(0, f"The input is a .npy array of {shape[0]:,} rows.")
+        return draws
     decoding = choose_decoding(sample.view(dtype), declared, typed=True)
     order = "" if len(shape) < 2 else ", column by column" if by_column else ", row by row"
     note = f"The input is a .npy array of {count:,} {dtype.name} values{order}. {decoding.note}"
@@ -54,6 +64,35 @@ def npy_reader(stream: ByteStream, declared: Declared, path: str | None) -> Read
     reader = FileReader(path, storage, count * dtype.itemsize)
     reader.notes += [_GOES_ON] if spare else []
     return reader
+
+
+def _draws_reader(
+    stream: ByteStream,
+    shape: tuple[int, ...],
+    by_column: bool,
+    sample: NDArray[Any],
+    declared: Declared,
+) -> Reader | None:
+    """None unless the rows are draws. Stored by column, they must all be in the sample."""
+    rows, size = shape
+    if by_column:
+        return (
+            array_reader(sample.reshape(size, rows).T, declared)
+            if len(sample) == rows * size
+            else None
+        )
+    table = sample[: len(sample) // size * size].reshape(-1, size)
+    if (drawn := find_draws(table, declared)) is None:
+        return None
+
+    def tables() -> Iterator[NDArray[Any]]:
+        for start in range(0, rows, len(table)):
+            wanted = min(len(table), rows - start) * size * sample.itemsize
+            if len(data := stream.take(wanted)) < wanted:
+                raise InputError(_CUT_SHORT.format(rows * size))
+            yield data.view(sample.dtype).reshape(-1, size)
+
+    return draws_reader(drawn, table, numbered(tables()), declared)
 
 
 def _header(stream: ByteStream) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]:

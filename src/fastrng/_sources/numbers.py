@@ -1,7 +1,6 @@
 """How integers and floats become numbers below a range."""
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,17 +11,22 @@ from numpy.typing import NDArray
 from fastrng._errors import InputError, InputTypeError
 from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.origin import Bounds, Origin
+from fastrng._sources.ranges import Estimate, estimate_range
 from fastrng._sources.reader import Declared
 
-# A round range is believed unless it would give so narrow a sample this rarely.
-_IMPLAUSIBLE = math.log(1e-6)
-# A power of two is preferred to a power of ten, unless that fits this many times better.
-_PREFERENCE = math.log(100)
 _STATE_THE_RANGE = "that was inferred from the first values, so state the range or the width"
 
-# The values of a file that its range is inferred from; and enough to show if any are negative.
+# The values of a file, and of an iterator, that a range is inferred from; and enough to show if
+# any are negative.
 SAMPLE = 1 << 20
+SHORT_SAMPLE = 1 << 16
 SIGN_SAMPLE = 64
+# A 32-bit generator fills so many decimals evenly.
+EVEN_DECIMALS = 7
+
+# For the errors: how many values came before these; or, for each, words such as "line 7 has".
+Position = int | Callable[[int], str]
+_Check = Callable[[NDArray[np.bool_], str], None]
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,11 @@ class Decoding:
     layout: Layout
     note: str
     low: int = 0
-    floats: bool = False
-    twos_complement: bool = False
-    plus_minus_one: bool = False
+    # Whether floats were rounded to decimals, so that 1.0 may come and counts as 0.
+    is_rounded: bool = False
+    # Whether floats hold whole numbers, as in a column that once had a gap.
+    is_whole: bool = False
+    margin: int = 0
     cure: str = ""
     bounds: Bounds = "source"
 
@@ -45,56 +51,62 @@ class Decoding:
         noun = "byte" if layout.is_bytes else "word" if is_word and layout.range > 2 else "value"
         return Origin(noun, self.bounds)
 
-    def __call__(self, values: NDArray[Any], position: int) -> Words:
-        """`position` counts the values before these, for the error messages."""
-        values = values.astype(np.uint8) if values.dtype.kind == "b" else values
-        if fault := self._fault(values):
-            self._refuse(values, fault[0], position, fault[1])
-        return self._convert(values)
-
-    def at(self, values: NDArray[Any], place: Callable[[int], str]) -> Words:
-        """Decodes values from a text, where an error names the line."""
-        if fault := self._fault(values):
-            index = int(fault[0].argmax())
-            raise InputError(f"{place(index)} has {values[index]}, {fault[1]}; {self.cure}")
-        return self._convert(values)
-
-    def _refuse(self, values: NDArray[Any], bad: NDArray[Any], position: int, why: str) -> None:
-        index = int(bad.argmax())
-        raise InputError(f"value {position + index + 1:,} is {values[index]}, {why}; {self.cure}")
-
-    def _convert(self, values: NDArray[Any]) -> Words:
+    def __call__(self, values: NDArray[Any], position: Position) -> Words:
         dtype = container((self.layout.range - 1).bit_length())
         if not len(values):
             return np.empty(0, dtype)
-        if self.floats:
-            exact = np.promote_types(values.dtype, np.float64).type
-            return np.multiply(values, exact(self.layout.range), dtype=exact).astype(dtype)
-        if self.plus_minus_one:
-            return (values > 0).view(np.uint8)
-        numbers = np.require(values.astype(dtype, copy=False), requirements=["C", "A"])
-        if self.twos_complement:
-            return numbers & dtype.type(self.layout.range - 1)
-        return numbers - dtype.type(self.low % 256**dtype.itemsize) if self.low else numbers
 
-    def _fault(self, values: NDArray[Any]) -> tuple[NDArray[np.bool_], str] | None:
-        """Which values are bad and why, if any are."""
-        if not len(values):
-            return None
-        if self.floats:
-            if values.min() >= 0 and values.max() < 1:
-                return None
-            return ~((values >= 0) & (values < 1)), "outside [0, 1)"
+        def check(is_bad: NDArray[np.bool_], why: str) -> None:
+            if is_bad.any():
+                self._refuse(values, is_bad, position, why)
+
+        if self.layout.is_fraction:
+            return self._fractions(values, check).astype(dtype)
         if values.dtype.kind == "f":
-            raise InputError("the source gave integers and then floats; give only one kind")
-        if self.plus_minus_one:
-            bad = (values != 1) & (values != -1)
-            return (bad, "neither -1 nor 1") if bad.any() else None
-        low, high, limits = self.low, self.low + self.layout.range - 1, np.iinfo(values.dtype)
+            if not self.is_whole:
+                raise InputError("the source gave integers and then floats; give only one kind")
+            check(~_are_whole(values), "which is not a whole number that a float holds exactly")
+            values = values.astype(np.int64)
+        return self._integers(values.astype(np.uint8) if values.dtype == bool else values, check)
+
+    def _refuse(
+        self, values: NDArray[Any], is_bad: NDArray[np.bool_], position: Position, why: str
+    ) -> None:
+        index = int(is_bad.argmax())
+        place = position(index) if callable(position) else f"value {position + index + 1:,} is"
+        raise InputError(f"{place} {values[index]}, {why}; {self.cure}")
+
+    def _fractions(self, values: NDArray[Any], check: _Check) -> NDArray[Any]:
+        if not (values.min() >= 0 and values.max() < 1):
+            is_inside = (values >= 0) & ((values <= 1) if self.is_rounded else (values < 1))
+            check(~is_inside, "outside [0, 1)")
+        exact = np.promote_types(values.dtype, np.float64).type
+        scaled = np.multiply(values, exact(self.layout.range), dtype=exact)
+        return np.rint(scaled) % self.layout.range if self.is_rounded else scaled
+
+    def _integers(self, values: NDArray[Any], check: _Check) -> Words:
+        count, step, low = self.layout.range, self.layout.step, self.low
+        high, limits = low + step * (count - 1), np.iinfo(values.dtype)
+        is_outside = None
         if (limits.min < low and values.min() < low) or (limits.max > high and values.max() > high):
-            why = f"outside the range {low:,} to {high:,}"
-            return (values < low) | (values > high), why
-        return None
+            is_far = (values < low - self.margin) | (values > high + self.margin)
+            check(is_far, f"outside the range {low:,} to {high:,}")
+            is_outside = (values < low) | (values > high)
+        dtype = container((high - low).bit_length())
+        numbers = np.require(values.astype(dtype, copy=False), requirements=["C", "A"])
+        if self.layout.is_signed:
+            return numbers & dtype.type(count - 1)
+        if low:
+            numbers = numbers - dtype.type(low % 256**dtype.itemsize)
+        if step > 1:
+            numbers, spare = np.divmod(numbers, dtype.type(step))
+            check(spare > 0, f"off the steps of {step:,} from {low:,}")
+            return numbers.astype(container((count - 1).bit_length()))
+        if is_outside is not None:
+            # Piled at the ends, or left out, they would bias the rest or shift their places.
+            scattered = values.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) % np.uint64(count)
+            return np.where(is_outside, scattered.astype(dtype), numbers)
+        return numbers
 
 
 def as_array(items: Sequence[Any]) -> NDArray[Any]:
@@ -130,11 +142,14 @@ def _decoding(sample: NDArray[Any], declared: Declared, *, typed: bool) -> Decod
         raise InputTypeError(
             f"the source must hold integers, floats or booleans, not {sample.dtype}"
         )
+    if kind == "f" and _hold_integers(sample, declared):
+        return replace(_decoding(sample.astype(np.int64), declared, typed=False), is_whole=True)
     if kind == "f":
         return _for_floats(sample, declared)
     if declared.range is not None:
-        start, stop = declared.range.start, declared.range.stop
-        return _for_range(start, stop - start, "as stated", "widen the stated range")
+        start, step = declared.range.start, declared.range.step
+        values = Estimate(start, (declared.range[-1] - start) // step + 1, step)
+        return _for_range(values, "as stated", "widen the stated range")
     if declared.width is not None:
         return _for_width(declared.width, signed=kind == "i" and sample.min(initial=0) < 0)
     # The first few values settle it for most sources, with no pass over the rest.
@@ -162,6 +177,36 @@ def coarse_floats_hint(sample: NDArray[Any], width: int) -> str:
     return ""
 
 
+def _are_whole(values: NDArray[Any]) -> NDArray[np.bool_]:
+    return (np.abs(values) <= 2.0 ** (np.finfo(values.dtype).nmant + 1)) & (
+        values == np.rint(values)
+    )
+
+
+def _hold_integers(sample: NDArray[Any], declared: Declared) -> bool:
+    if not len(sample) or not _are_whole(sample[:SIGN_SAMPLE]).all():
+        return False
+    return bool(_are_whole(sample).all() and (sample.any() or declared.range))
+
+
+def _decimals(sample: NDArray[Any]) -> int | None:
+    """The decimals to which floats were rounded, if to fewer than 32 bits need."""
+    # With more decimals than these, any float of the dtype would seem to be rounded.
+    most = min(11, np.finfo(sample.dtype).precision)
+    start = sample[:SIGN_SAMPLE]
+    if len(sample) < 10 or most < 6 or not 0 <= start.min() < start.max() <= 1:
+        return None
+    for places in range(1, most + 1):
+        for part in (start, sample[:SHORT_SAMPLE]):
+            with np.errstate(invalid="ignore", over="ignore"):
+                scaled = part.astype(float) * 10**places
+                if (np.abs(scaled - np.rint(scaled)) > 2 * np.finfo(part.dtype).eps * scaled).any():
+                    break
+        else:
+            return places
+    return None
+
+
 def _for_floats(sample: NDArray[Any], declared: Declared) -> Decoding:
     dtype = sample.dtype
     precision = np.finfo(dtype).nmant + 1
@@ -172,59 +217,45 @@ def _for_floats(sample: NDArray[Any], declared: Declared) -> Decoding:
         raise InputError(
             f"{dtype} holds only {min(precision, 53)} bits; lower the width of {width}"
         )
-    note = f"Each float in [0, 1) gave its top {width} bits.{coarse_floats_hint(sample, width)}"
     cure = "scale floats to [0, 1), or pass whole numbers as integers"
-    return Decoding(Layout(1 << width, is_fraction=True), note, floats=True, cure=cure)
+    hint = coarse_floats_hint(sample, width)
+    if declared.width is None and not hint and (places := _decimals(sample)):
+        kept = min(places, EVEN_DECIMALS)
+        note = (
+            f"The floats are rounded to {places} decimal{'s' * (places > 1)}; each was read as an "
+            f"integer below {10**kept:,}, with 1.0 as 0, and turned into unbiased bits."
+        )
+        return Decoding(Layout(10**kept, is_fraction=True), note, is_rounded=True, cure=cure)
+    note = f"Each float in [0, 1) gave its top {width} bits.{hint}"
+    return Decoding(Layout(1 << width, is_fraction=True), note, cure=cure)
 
 
 def _for_width(width: int, *, signed: bool, how: str = "") -> Decoding:
     note = f"Read as {'signed ' if signed else ''}{width}-bit words{how}."
     cure = _STATE_THE_RANGE if how else f"it is wider than {width} bits, so raise the width"
     low = -(1 << width - 1) if signed else 0
-    return Decoding(
-        Layout(1 << width, is_signed=signed), note, low, twos_complement=signed, cure=cure
-    )
+    return Decoding(Layout(1 << width, is_signed=signed), note, low, cure=cure)
 
 
-def _for_range(low: int, count: int, how: str, cure: str) -> Decoding:
-    layout = Layout(count, lowest=low)
-    note = f"Read as integers from {low:,} to {low + count - 1:,}, {how}"
+def _for_range(values: Estimate, how: str, cure: str) -> Decoding:
+    low, step = values.start, values.step
+    layout = Layout(values.count, lowest=low, step=step)
+    note = f"Read as integers from {low:,} to {low + step * (values.count - 1):,}"
+    note += f" in steps of {step:,}, {how}" if step > 1 else f", {how}"
     note += ", and turned into unbiased bits." if layout.is_converted else "."
-    return Decoding(layout, note, low, cure=cure)
+    return Decoding(layout, note, low, margin=values.margin, cure=cure)
 
 
 def _inferred(sample: NDArray[Any]) -> Decoding:
-    low, high = int(sample.min()), int(sample.max())
-    span = high - low + 1
     how = "a range inferred from the values"
-    if (low, high) == (-1, 1) and sample.all():
+    if all((np.abs(part) == 1).all() for part in (sample[:SIGN_SAMPLE], sample)) and np.ptp(sample):
         note = "Each value is -1 or 1, and was read as one bit."
-        return Decoding(
-            Layout(2, lowest=-1, step=2), note, plus_minus_one=True, cure=_STATE_THE_RANGE
-        )
-
-    def likelihood(count: int) -> float:
-        """The log of the chance, at most, that `count` values give so narrow a sample."""
-        return math.log(count - span + 1) + len(sample) * math.log(span / count)
-
-    width = max(high, ~low).bit_length() + (low < 0)
-    words = _for_width(width, signed=low < 0, how=f", {how}")
-    if span in (1, 1 << width):
-        return words
-    if span <= 64 and len(sample) >= 2 * span and len(np.unique(sample[:4096])) == span:
-        return _for_range(low, span, how, _STATE_THE_RANGE)  # a die
-    # Other round ranges, as (start, count): powers of ten from 0 or 1, of two from 1, and a die.
-    decimals = [(start, 10 ** len(str(high - start))) for start in (0, 1) if low >= start]
-    others = [*decimals, *([(1, high)] if low >= 1 and high.bit_count() == 1 else [])]
-    others += [(1, 6)] if low >= 1 and high == 6 else []
-    others = [
-        (start, count)
-        for start, count in others
-        if count < 1 << 64 and likelihood(count) > _IMPLAUSIBLE
-    ]
-    if likelihood(1 << width) > _IMPLAUSIBLE and all(
-        len(sample) * (width * math.log(2) - math.log(count)) < _PREFERENCE for _, count in others
-    ):
-        return words
-    start, count = min(others, key=lambda other: other[1], default=(low, span))
-    return _for_range(start, count, how, _STATE_THE_RANGE)
+        return Decoding(Layout(2, lowest=-1, step=2), note, -1, cure=_STATE_THE_RANGE)
+    values = estimate_range(sample)
+    if values.are_words:
+        return _for_width(values.count.bit_length() - 1, signed=values.start < 0, how=f", {how}")
+    decoding = _for_range(values, how, _STATE_THE_RANGE)
+    if values.margin and len(sample) in (SHORT_SAMPLE, SAMPLE):
+        note = f"{decoding.note} Any later value just beyond its ends was scattered within them."
+        return replace(decoding, note=note)
+    return replace(decoding, margin=0)

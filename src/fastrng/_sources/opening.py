@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng._sources import files, generators, iterators
+from fastrng._sources import draws, files, generators, iterators
 from fastrng._sources.arrays import ArrayReader
 from fastrng._sources.described import Described
 from fastrng._sources.numbers import as_array, choose_decoding
 from fastrng._sources.pieces import ByteStream
 from fastrng._sources.raw import bytes_reader
 from fastrng._sources.reader import Declared, Reader
+from fastrng._sources.tallies import mapping_reader
 from fastrng._sources.transforms import transformed
 from fastrng.generators import Generator
 
@@ -54,13 +55,26 @@ def open_declared(source: Any, declared: Declared) -> Reader:
         raise InputTypeError(f"{source.__name__} is a class; pass an instance of it")
     if hasattr(source, "read"):
         return files.file_object_reader(source, declared)
-    if (values := values_in_memory(source)) is not None:
+    if isinstance(source, Mapping):
+        return mapping_reader(source, declared)
+    if iterators.holds_strings(source):
+        source = source.ravel() if isinstance(source, np.ndarray) else source
+    elif (values := values_in_memory(source)) is not None:
+        if declared.format == "tally":
+            return mapping_reader(dict(enumerate(values.tolist(), 1)), declared)
+        rows = (
+            values.reshape(len(source), -1)
+            if len(values) > 1 and isinstance(source, Sized)
+            else values
+        )
+        if drawn := draws.array_reader(rows, declared):
+            return drawn
         declared.forbid_file_options("an array or a list")
         typed = not isinstance(source, list | tuple) or isinstance(
             next(iter(source), 0), np.ndarray | np.generic
         )
         return ArrayReader(values, choose_decoding(values, declared, typed=typed))
-    if isinstance(source, Iterable) and not isinstance(source, Mapping | Set):
+    if isinstance(source, Iterable) and not isinstance(source, Set):
         reader = iterators.iterable_reader(source, declared)
         if isinstance(source, Sized):
             reader.default_bits = math.inf
@@ -77,9 +91,7 @@ def _bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:
     """Bytes in memory are raw, unless a format is given."""
     if declared.format in (None, "raw"):
         return bytes_reader(data, declared)
-    stream = ByteStream(lambda _: None)
-    stream.put_back(data)
-    reader = files.stream_reader(stream, declared)
+    reader = files.stream_reader(ByteStream.of(data), declared)
     reader.default_bits = math.inf
     return reader
 

@@ -66,6 +66,8 @@ class Origin:
     first_byte: int | None = None
     itemsize: int = 1
     lines: Lines | None = None
+    # How many numbers make one of what `noun` names: a token gives several.
+    numbers_each: int = 1
 
     def byte_of(self, index: int) -> int | None:
         """The offset at which the number starts, if the source is stored as bytes."""
@@ -73,4 +75,4 @@ class Origin:
 
     def line_of(self, index: int) -> int | None:
         """The line, from 1, of a number that has been read from a text, where it is known."""
-        return None if self.lines is None else self.lines.of(index)
+        return None if self.lines is None else self.lines.of(index // self.numbers_each)

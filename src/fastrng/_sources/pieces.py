@@ -5,8 +5,8 @@ import io
 import select
 import zlib
 from collections import deque
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -26,6 +26,14 @@ class Pieces:
         self._fetch: Fetch | None = fetch
         self._dtype = dtype
         self._held: deque[NDArray[Any]] = deque()
+
+    @classmethod
+    def fed_by(cls, pieces: Iterator[NDArray[Any]], dtype: DTypeLike = np.uint8) -> Self:
+        return cls(lambda _: next(pieces, None), dtype)
+
+    @classmethod
+    def of(cls, items: NDArray[Any]) -> Self:
+        return cls.fed_by(iter([items]), items.dtype)
 
     def take_apart(self, count: int) -> list[NDArray[Any]]:
         """The next `count` items, fewer only at the end, in the pieces that they came in."""

@@ -33,7 +33,7 @@ class Storage:
 
     @classmethod
     def raw(cls, declared: Declared) -> Self:
-        declared.forbid("raw bytes", "column")
+        declared.forbid("raw bytes", "column", "alphabet")
         order = declared.byteorder or "little"
         if not declared.bounds_values:
             note = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from fastrng._errors import InputError
+from fastrng._sources.forms import Rows
 from fastrng._sources.layout import Layout, Words
 from fastrng._sources.origin import Origin
 
@@ -22,6 +23,7 @@ class Declared:
     format: str | None = None
     column: str | int | None = None
     byteorder: str | None = None
+    alphabet: str | None = None
 
     @property
     def bounds_values(self) -> bool:
@@ -50,7 +52,8 @@ class Declared:
                 raise InputError(f"the {name} option does not apply to {source}; leave it out")
 
     def forbid_file_options(self, source: str) -> None:
-        self.forbid(source, "column", "byteorder", *(() if self.format == "auto" else ["format"]))
+        format = () if self.allows("decimal") else ["format"]
+        self.forbid(source, "column", "byteorder", "alphabet", *format)
 
 
 class Reader(ABC):
@@ -71,10 +74,16 @@ class Reader(ABC):
     stamp: str | None = None
     # What was opened for the reader, and is closed with it.
     opened: ExitStack | None = None
+    # Where the source comes in rows, those that start among the numbers of the last `read`.
+    last_rows: Rows | None = None
 
     @abstractmethod
     def read(self, count: int) -> Words:
         """The next `count` numbers, contiguous and aligned. Fewer only at the end."""
+
+    def read_rows(self, count: int) -> Rows:
+        """The next `count` rows of a source whose layout has no stream. Fewer only at the end."""
+        raise NotImplementedError
 
     def part(self, start: int, count: int) -> "Reader":
         """An independent, picklable reader of `count` numbers, from number `start` on."""

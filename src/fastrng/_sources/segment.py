@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._native import lib
+from fastrng._sources.forms import Rows
 from fastrng._sources.layout import Layout, View, Words
 
 T = TypeVar("T")
@@ -21,7 +22,7 @@ class Segment:
     """`bits` bits of the stream, from bit `start`. Its arrays may be the caller's: never write.
 
     `stored` holds the words that the bits come from, less the first `skip` bits. `numbers` are
-    the source's own numbers that start within the segment.
+    the source's own numbers that start within the segment, and `rows` its rows, if it has any.
     """
 
     layout: Layout
@@ -31,6 +32,7 @@ class Segment:
     stored: Words
     skip: int
     numbers: Words
+    rows: Rows | None = None
     _shared: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @classmethod

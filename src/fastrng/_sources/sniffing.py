@@ -79,6 +79,18 @@ def is_stuck(stream: ByteStream) -> bool:
     return len(head) >= 64 and repeats and not _STUCK_NUMBER.match(head)
 
 
+def is_level(stream: ByteStream) -> bool:
+    """Whether the bytes spread round one level with no gap, as a converter's do.
+
+    Text skips the codes between its digits, its letters and its line ends.
+    """
+    codes = np.sort(np.frombuffer(stream.peek(_LOOK), np.uint8))
+    middle = np.unique(codes[len(codes) // 200 : len(codes) - len(codes) // 200])
+    is_unbroken = len(codes) >= 256 and 2 < len(middle) == int(middle[-1] - middle[0]) + 1
+    # A run of digits, and tokens that use every printable character, have no gap either.
+    return is_unbroken and not middle.tobytes().isdigit() and (middle[0], middle[-1]) != (33, 126)
+
+
 def raw_hints(stream: ByteStream) -> list[str]:
     """Notes on bytes that are plainly values of some kind, and so cannot pass as they are."""
     head = stream.peek(_GLANCE)

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,10 @@ def transformed(reader: Reader, bits: Sequence[int] | None, reverse: bool) -> Re
 
 
 def _check(layout: Layout, bits: Sequence[int] | None) -> None:
+    if layout.form and not layout.has_stream:
+        raise InputError(
+            f"there are no bits to choose or reverse in {layout.form.name}; leave that out"
+        )
     if layout.is_converted:
         raise InputError(
             f"the source has {layout.range:,} possible values, which is no power of two, so it "
@@ -55,7 +60,9 @@ class _TransformedReader(Reader):
         kept = range(inner.layout.width) if bits is None else bits
         self._mask = sum(1 << bit for bit in kept)
         stays_bytes = inner.layout.is_bytes and len(kept) == 8
-        self.layout = inner.layout if stays_bytes else Layout.of_width(len(kept))
+        self.layout = (
+            replace(inner.layout, form=None) if stays_bytes else Layout.of_width(len(kept))
+        )
         # One list, since the inner reader may add to it as it reads.
         self.notes = inner.notes
         word = "byte" if inner.layout.is_bytes else "word"

@@ -12,6 +12,8 @@ from fastrng.plot._laws import histogram
 
 def pictures_of(first: Segment) -> list[Picture]:
     """The pictures of a stream, from its first segment."""
+    if not first.layout.has_stream:
+        return []
     first = replace(first, _shared={})  # without what the tests will hang on it
     return [
         Picture(

@@ -24,6 +24,7 @@ from fastrng.stats._counting.frequencies import piece_frequencies, value_frequen
 from fastrng.stats._counting.gaps import value_gaps
 from fastrng.stats._counting.hamming import hamming_weights
 from fastrng.stats._counting.repeats import repeats
+from fastrng.stats._counting.spread import value_spread
 from fastrng.stats._monobit import monobit
 from fastrng.stats._nist.functions import (
     approximate_entropy,
@@ -103,4 +104,5 @@ __all__ = [
     "universal",
     "value_frequencies",
     "value_gaps",
+    "value_spread",
 ]

@@ -68,7 +68,7 @@ def test_pvalues_are_uniform_or_conservative():
         source, width = make(rng, 6000)
         for result in battery(source, suite="classic", width=width, workers=1).results:
             pvalues[result.name.partition(" (")[0]].append(result.pvalue)
-    assert len(pvalues) == 13
+    assert len(pvalues) == 16
     for name, sample in pvalues.items():
         assert scipy.stats.kstest(sample, "uniform", alternative="greater").pvalue > 1e-4, name
 

@@ -46,10 +46,14 @@ class Text:
     notes: list[str] = field(default_factory=list)
     # Whether the lines are wrapped, and so have neither a title nor columns.
     is_list: bool = False
+    # Whether lines above the data may be skipped.
+    has_title: bool = True
     # Whether a step has emptied lines, and said so itself.
     has_gaps: bool = False
     # The values on each of the first lines, once the fields are known.
     cells: Sequence[Row] = ()
+    # The words that the numbers from 0 stand for, if any.
+    faces: tuple[str, ...] = ()
 
     def first_lines(self) -> list[bytes]:
         head, size = self.stream.peek(HEAD), HEAD
@@ -104,6 +108,17 @@ class Text:
             self.notes.append(sentence)
 
         return say
+
+    def skipper(self, what: str) -> Callable[[str], None]:
+        """A function that hears the place of each thing that is skipped, and keeps a note."""
+        say, count, first = self.running_note(), 0, ""
+
+        def hear(place: str) -> None:
+            nonlocal count, first
+            count, first = count + 1, first or place
+            say(f"Skipped {count:,} of the {what}; the first is {first}.")
+
+        return hear
 
     def error(self, line: int, what: str) -> InputError:
         return InputError(f"{self.unit} {line} {what}")

@@ -4,7 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._sources.draws import find_draws
 from fastrng._sources.reader import Declared
 from fastrng._sources.sniffing import AS_RAW
 from fastrng._sources.text.blocks import HEAD, Row, Text, decoded, share, shown
@@ -15,11 +18,8 @@ _DELIMITERS = {b"\t": "tabs", b";": "semicolons", b"|": "bars", b",": "commas", 
 _THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3}){0,6}")
 _READ_ALL = "set the format to decimal to read every number, row by row"
 _PANDAS_HEADER = "Line 1 was read as data; if it is the header that pandas writes, remove it."
-_FOREIGN = {
-    "JSON": rb"""\s*(\{\s*["'}]|\[\s*([\[{"'\]]|[-+.\deE]+\s*,))""",
-    "XML or HTML": rb"\s*<[?!a-zA-Z]",
-    "UUIDs, some of whose bits are fixed": rb"\s*[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){4}",
-}
+_MARKUP = re.compile(rb"\s*<[?!a-zA-Z]")
+_SECRET_NAME = re.compile(r"(?i)token|session|secret|nonce|password|cookie|key|code")
 _BASE64 = re.compile(
     rb"(-----.*\s+)?([A-Za-z0-9+/_-]{16,}+=*\s*+)+[A-Za-z0-9+/_=-]*\s*(-----.*\s*)?"
 )
@@ -43,17 +43,24 @@ def cut(text: Text) -> Text:
     head, declared = text.stream.peek(HEAD), text.declared
     if not head.strip() and len(head) < HEAD:
         raise NotEnoughDataError("the source holds no data")
-    if declared.allows("csv"):
-        _refuse_foreign(head)
+    if text.faces:
+        return text
+    if declared.allows("csv") and _MARKUP.match(head):
+        raise _unknown("XML or HTML")
     if text.is_list and declared.column is None:
         cells = head.replace(b",", b" ").split()
         return replace(text, cells=[cells[:-1] if len(head) == HEAD else cells])
     lines = text.first_lines()
-    table = Table.find(lines, wants_columns=_wants_columns(lines, declared))
+    table = _find_table(lines, text)
     if table is None:
         if declared.allows("csv"):
             raise _no_table(head)
         return text  # the parser names the first line that does not fit the stated format
+    if not text.has_title and table.preamble:
+        number = min(table.preamble)
+        raise text.error(
+            text.line + number, f"has {shown(lines[number])}, unlike the rest; mend or remove it"
+        )
     fields = _choose_fields(table, declared)
     notes = [
         _skipped([lines[number] for number in table.preamble], table.start),
@@ -70,10 +77,34 @@ def cut(text: Text) -> Text:
     return replace(text, cells=[b" ".join(row).split() for row in rows]).without_column()
 
 
-def _refuse_foreign(head: bytes) -> None:
-    for name, start in _FOREIGN.items():
-        if re.match(start, head):
-            raise _unknown(name)
+def _find_table(lines: list[bytes], text: Text) -> Table | None:
+    """The table of numbers; or that of tokens, if they are asked for or the numbers are labels."""
+    declared = text.declared
+    numbers = Table.find(lines, wants_columns=_wants_columns(lines, declared))
+    if numbers and numbers.numeric == numbers.filled and len(numbers.rows) > numbers.start:
+        return numbers
+    tokens = Table.of_tokens(lines) if declared.allows("csv", "tokens") else None
+    if not numbers or not tokens or 2 * len(numbers.rows) < len(tokens.rows):
+        return tokens or numbers
+    names = _header(tokens, declared.column)
+    if declared.column is not None:
+        return (
+            tokens if _named_column(tokens, names, declared.column) in tokens.numeric else numbers
+        )
+    data = [
+        n for n in numbers.numeric if not numbers.counts_up(n) and len(set(numbers.column(n))) > 1
+    ]
+    if not data or declared.format == "tokens" or tokens.delimiter != numbers.delimiter:
+        return tokens
+    if names and any(_SECRET_NAME.search(names[n]) for n in tokens.numeric):
+        listed = _listed(names, sorted(data + tokens.numeric))
+        raise InputError(
+            f"the table has columns of numbers and of tokens ({listed}); choose a column"
+        )
+    text.notes.append(
+        f"To test the strings of column {_listed(names, tokens.numeric)}, choose that column."
+    )
+    return numbers
 
 
 def _unknown(name: str) -> InputError:
@@ -121,17 +152,33 @@ def _choose_fields(table: Table, declared: Declared) -> Fields | None:
         return _fields(table, names, number, number)
     chosen = _data_columns(table, names)
     is_unbroken = chosen == list(range(chosen[0], chosen[-1] + 1))
+    if len(chosen) > 1 and is_unbroken and _hold_draws(table, chosen, declared):
+        return _fields(table, names, chosen[0], chosen[-1])
     if len(chosen) > 1 and (not is_unbroken or declared.allows("csv")):
         _refuse_thousands(table)
         if not is_unbroken or _has_real_names(table, names) or _differ(table, chosen):
             listed = _listed(names, chosen)
+            what = "numbers" if as_floats(table.column(chosen[0])) else "tokens"
             raise InputError(
-                f"the table has several columns of numbers ({listed}); choose a column"
-                + (f", or {_READ_ALL}" if is_unbroken else "")
+                f"the table has several columns of {what} ({listed}); choose a column"
+                + (f", or {_READ_ALL}" if is_unbroken and what == "numbers" else "")
             )
     if chosen == table.filled and chosen[0] == 0 and not table.is_quoted:
         return None
     return _fields(table, names, chosen[0], chosen[-1])
+
+
+def _hold_draws(table: Table, chosen: list[int], declared: Declared) -> bool:
+    rows = [row[chosen[0] : chosen[-1] + 1] for row in table.rows]
+    whole = [
+        row
+        for row in rows
+        if len(row) == len(chosen) and all(re.fullmatch(rb"-?\d{1,18}", cell) for cell in row)
+    ]
+    return (
+        bool(whole)
+        and find_draws(np.array([list(map(int, row)) for row in whole]), declared) is not None
+    )
 
 
 def _header(table: Table, column: str | int | None) -> list[str]:
@@ -180,6 +227,9 @@ def _data_columns(table: Table, names: list[str]) -> list[int]:
     # Without a header, only the first column may be a label.
     suspects = table.numeric[:64] if _has_real_names(table, names) else table.filled[:1]
     labels = [n for n in suspects if n in table.numeric and table.counts_up(n)]
+    constant = [n for n in suspects if n in table.numeric and len(set(table.column(n))) == 1]
+    if names and len(table.rows) >= 20 and set(table.numeric) - {*labels, *constant}:
+        labels += constant
     if names and not names[0] and table.delimiter != b" ":
         labels.append(0)
     data = [n for n in table.numeric if n not in labels]

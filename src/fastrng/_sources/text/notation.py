@@ -38,7 +38,12 @@ def find_notation(text: Text) -> Notation:
     rows = text.cells
     tokens = [token for row in rows for token in row][:_MOST_TOKENS]
     is_single = len(rows) > 1 and sum(len(row) == 1 for row in rows) >= 0.6 * len(rows)
-    notation = _notation_of(tokens, text.declared, is_single=is_single)
+    is_whole = text.faces or text.declared.format == "draws"
+    notation = (
+        Notation("integers")
+        if is_whole
+        else _notation_of(tokens, text.declared, is_single=is_single)
+    )
     has_commas = notation.base == 10 and 4 * sum(b"," in token for token in tokens) > len(tokens)
     if has_commas:
         text.notes.append("A comma was read as the decimal point.")
@@ -49,7 +54,7 @@ def find_notation(text: Text) -> Notation:
 def _notation_of(tokens: list[bytes], declared: Declared, *, is_single: bool) -> Notation:
     """Goes by most of the tokens, so that a bad one is reported and does not change the form."""
     format = declared.format
-    if declared.allows("csv", "draws"):
+    if declared.allows("csv"):
         format = _format_of(tokens, declared, is_single=is_single)
     if format == "bits":
         bare = [token.removeprefix(b"0b") for token in tokens]

@@ -1,6 +1,6 @@
 """Numbers, in any notation, as a reader."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._sources.draws import draws_reader, find_draws
 from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.numbers import (
     SAMPLE,
+    SHORT_SAMPLE,
     SIGN_SAMPLE,
     Decoding,
     choose_decoding,
@@ -23,17 +25,16 @@ from fastrng._sources.raw import Storage, StreamReader
 from fastrng._sources.reader import Reader
 from fastrng._sources.text.blocks import BASE_NAMES, Text
 from fastrng._sources.text.floats import choose_rounding
+from fastrng._sources.text.naming import listed
 from fastrng._sources.text.notation import Notation, find_notation
 from fastrng._sources.text.parsing import Batch, Parser, paired
 from fastrng._sources.text.strays import refuse_strays
-
-# Enough floats to show their precision, and enough digits to show a die.
-_SHORT_SAMPLE = 1 << 16
 
 Decode = Callable[[Batch, int], Words]
 
 
 def read(text: Text) -> Reader:
+    text.declared.forbid("numbers written as text", "alphabet")
     return read_as(text, find_notation(text))
 
 
@@ -49,7 +50,7 @@ def read_as(text: Text, notation: Notation) -> Reader:
     elif notation.kind == "floats":
         what, reader = "floats", _floats_reader(text, parser, notation)
     else:
-        what = f"{BASE_NAMES[notation.base]} {notation.kind}"
+        what = "words" if text.faces else f"{BASE_NAMES[notation.base]} {notation.kind}"
         reader = _integers_reader(text, parser, notation)
     return text.read_by(reader, what, is_hex=notation.base == 16)
 
@@ -100,8 +101,7 @@ def _sample(parser: Parser, count: int) -> tuple[list[Batch], NDArray[Any]]:
         batches.append(batch.copy())
     if not batches:
         raise NotEnoughDataError("the source holds no data")
-    dtype = batches[-1].values.dtype
-    return batches, np.concatenate([batch.values.view(dtype) for batch in batches])[:count]
+    return batches, _joined(batches).values[:count]
 
 
 def _place(text: Text, batches: list[Batch], index: int) -> str:
@@ -109,7 +109,7 @@ def _place(text: Text, batches: list[Batch], index: int) -> str:
         if index < len(batch.values):
             break
         index -= len(batch.values)
-    return f"{text.unit} {batch.line_of(index)}"
+    return f"{text.unit} {batch.line_of(index)} has"
 
 
 def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
@@ -118,8 +118,13 @@ def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
     is_padded = bool(width) and not declared.bounds_values
     if is_padded:
         declared = replace(declared, width=width)
-    size = _SHORT_SAMPLE if notation.kind == "digits" else SAMPLE
-    batches, sample = _sample(parser, SIGN_SAMPLE if declared.bounds_values else size)
+    size = SHORT_SAMPLE if notation.kind == "digits" else SAMPLE
+    is_settled = declared.width or (declared.range and not _may_be_draws(text))
+    batches, sample = _sample(parser, SIGN_SAMPLE if is_settled else size)
+    if draws := _draws_reader(text, parser, batches):
+        return draws
+    if text.faces:
+        declared = replace(declared, range=range(len(text.faces)))
     if not declared.bounds_values:
         refuse_strays(sample, partial(_place, text, batches))
     if notation.kind == "digits" and not declared.bounds_values and np.ptp(sample) > 7:
@@ -127,9 +132,12 @@ def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
         decoding = Decoding(Layout(10), "Each digit, 0 to 9, was turned into unbiased bits.")
     else:
         decoding = choose_decoding(sample, declared, typed=False)
+    if text.faces:
+        note = f"Read as {len(text.faces)} equally likely faces: {listed(list(text.faces))}."
+        decoding = replace(decoding, layout=replace(decoding.layout, faces=text.faces), note=note)
 
     def decode(batch: Batch, position: int) -> Words:
-        return decoding.at(batch.values, partial(_place, text, [batch]))
+        return decoding(batch.values, partial(_place, text, [batch]))
 
     reader = _TextReader(parser, notation, batches, decoding.layout, decode)
     bounds = "source" if is_padded else decoding.bounds
@@ -144,11 +152,55 @@ def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
     return reader
 
 
+def _may_be_draws(text: Text) -> bool:
+    return text.declared.format == "draws" or any(len(row) > 1 for row in text.cells[:50])
+
+
+def _draws_reader(text: Text, parser: Parser, sample: list[Batch]) -> Reader | None:
+    """None unless the values of each line are a draw without replacement, or a shuffle."""
+    if not _may_be_draws(text) or sample[0].text is not None:
+        return None
+    first = _joined(sample)
+    _, starts, sizes = np.unique(first.lines[:SHORT_SAMPLE], return_index=True, return_counts=True)
+    size = int(np.median(sizes))
+    table = first.values[starts[sizes == size, None] + np.arange(size)]
+    if len(table) < 0.8 * len(sizes) or (drawn := find_draws(table, text.declared)) is None:
+        return None
+    rows = _rows(text, parser, first, size)
+    return draws_reader(drawn, table, rows, text.declared, text.unit, text.faces)
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    """The values turn signed from the first that is negative."""
+    dtype = batches[-1].values.dtype
+    values = np.concatenate([batch.values.view(dtype) for batch in batches])
+    return Batch(values, np.concatenate([batch.lines for batch in batches]))
+
+
+def _rows(
+    text: Text, parser: Parser, held: Batch, size: int
+) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
+    while len(held.lines):
+        batch = parser.next(SHORT_SAMPLE)
+        lines, counts = np.unique(held.lines, return_counts=True)
+        if batch and counts[-1] <= size:  # the last line may go on in the next batch
+            lines, counts = lines[:-1], counts[:-1]
+        if (counts != size).any():
+            raise text.error(
+                int(lines[(counts != size).argmax()]),
+                f"does not have {size} values, as the other draws do; mend or remove it, or set "
+                "the format to decimal",
+            )
+        end = size * len(lines)
+        yield held.values[:end].reshape(-1, size), lines
+        held = _joined([Batch(held.values[end:], held.lines[end:]), *filter(None, [batch])])
+
+
 def _floats_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
     declared = text.declared
     if declared.range is not None:
         raise InputError("a range describes integers, and the source holds floats; leave it out")
-    batches, sample = _sample(parser, _SHORT_SAMPLE)
+    batches, sample = _sample(parser, SHORT_SAMPLE)
     rounding = choose_rounding(sample, declared.width)
     reader = _TextReader(
         parser, notation, batches, rounding.layout, lambda batch, at: rounding(batch.values, at)
@@ -193,7 +245,7 @@ def _bytes_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
     storage = Storage.raw(text.without_column().declared)
     if notation.kind == "words":
         byte = Decoding(Layout(256), "", cure="mend or remove that line")
-        data = _values(parser, lambda batch: byte.at(batch.values, partial(_place, text, [batch])))
+        data = _values(parser, lambda batch: byte(batch.values, partial(_place, text, [batch])))
         return StreamReader(data, storage)
     digits = _values(parser)
 

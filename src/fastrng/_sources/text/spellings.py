@@ -36,6 +36,8 @@ _SPELLINGS = (
         "Colons or dashes part the bytes.",
         is_list=True,
     ),
+    _Spelling(rb"(\s*\d\d?(-\d\d?){2,}[ \r]*\n){4}", b"-", b" ", "Dashes part the numbers."),
+    _Spelling(rb"(\s*\((\d+, ?)+\d+\),?[ \r]*\n){4}", b"()", b"  ", "The numbers are in brackets."),
     _Spelling(rb"(?i)[\s,;]*([HT][\s,;]*){10}", b"HhTt", b"1100", "H was read as 1, and T as 0."),
     _Spelling(rb"\s*\d?\.\d+D[-+]\d", b"D", b"E", "D was read as the exponent, as in Fortran."),
 )

@@ -7,18 +7,35 @@ same line numbers, for the steps after it; or the reader, which ends the path.
 from collections.abc import Callable
 
 from fastrng._sources.reader import Reader
-from fastrng._sources.text import columns, dieharder, dumps, numerals, spellings
+from fastrng._sources.text import (
+    columns,
+    counts,
+    dieharder,
+    dumps,
+    faces,
+    json_values,
+    logs,
+    numerals,
+    spellings,
+    tokens,
+)
 from fastrng._sources.text.blocks import Text
 
 _STEPS: tuple[Callable[[Text], Text | Reader | None], ...] = (
     # Records
     spellings.without_colours,
+    json_values.unwrapped,
     dumps.read,
     dieharder.read,
+    counts.read,
+    faces.numbered,
+    logs.unwrapped,
     spellings.respelled,
     spellings.digits_of_a_constant,
     # Fields
     columns.cut,
+    # Values; the last resort is numbers
+    tokens.read,
 )
 
 

@@ -37,7 +37,7 @@ def refuse_strays(sample: NDArray[Any], place: Callable[[int], str]) -> None:
     if 4 * counts.min() >= counts.mean() and len(layouts) > 1:
         index = int(is_stray.argmax())
         raise InputError(
-            f"{place(index)} has {sample[index]}, but nearly all the values are from "
+            f"{place(index)} {sample[index]}, but nearly all the values are from "
             f"{rest.min():,} to {rest.max():,}; remove it if it is a header or a slip, or else "
             "state the range"
         )

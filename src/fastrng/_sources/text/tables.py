@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -9,15 +10,27 @@ from typing import Self
 from fastrng._sources.text.blocks import Row, share
 
 DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
-_NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
+NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
+STAMP = re.compile(
+    rb"(?:\d{4}[-/]\d\d[-/]\d\d[T_ ]?)?\d\d?:\d\d:\d\d++(?!:\w\w)"
+    rb"(?:\.\d+|,\d{3}(?= ))?(?:Z|[-+]\d\d:?\d\d| [AP]M)?"
+    rb"|\d{4}[-/]\d\d[-/]\d\d(?![-\w])|\d\d?[./]\d\d?[./]\d{4}(?![.\w])(?: \d\d?:\d\d(?::\d\d)?)?"
+    rb"|\[ *\d+\.\d+\]"
+)
+FEWEST_TOKENS = 8
+_TOKEN = re.compile(rb"[!-~]{4,}")
+_GROUPED = re.compile(rb"-?[1-9]\d{0,2}(?:([,.'])\d{3}(?:\1\d{3})*)?")
+_DRAW = re.compile(rb"\d\d?(?: \d\d?){2,}")
 _NUMBER_IN_SIGNS = re.compile(rb"\W{1,3}\d[\d.]*\W?")
 _HEX_LETTERS = re.compile(rb"[a-fA-F]+")
-_MISSING = re.compile(rb"(?i)[-+]?(n/?a|nan|inf|infinity|null|none)|#(n/a|num!|value!|div/0!|ref!)")
+_MISSING = re.compile(
+    rb"(?i)[-+]?(n/?a|nan|inf|infinity|null|none|missing|unknown|error)|#(n/a|num!|value!|div/0!|ref!)"
+)
 _DECIMAL_COMMA = re.compile(rb"0,\d+|\d,\d+[eE][-+]?\d+")
 _TYPICAL_ROWS = 60
 
 
-def _split(line: bytes, delimiter: bytes) -> Row:
+def split(line: bytes, delimiter: bytes) -> Row:
     if b'"' not in line:
         return line.split() if delimiter == b" " else [f.strip() for f in line.split(delimiter)]
     if delimiter == b" ":
@@ -33,7 +46,7 @@ def used(row: Row) -> int:
     return next((len(row) - back for back, field in enumerate(reversed(row)) if field), 0)
 
 
-def _delimiter(lines: Sequence[bytes], wants_columns: bool) -> bytes:
+def find_delimiter(lines: Sequence[bytes], wants_columns: bool) -> bytes:
     typical = [re.sub(rb'"[^"]*"', b"_", line.strip(b" \r")) for line in lines if line.strip()]
     typical = [line for line in typical[-_TYPICAL_ROWS:] if re.search(rb"\d", line)] or typical
     for delimiter in (b"\t", b";", b"|", b","):
@@ -64,14 +77,11 @@ class Table:
     @classmethod
     def find(cls, lines: Sequence[bytes], *, wants_columns: bool) -> Self | None:
         """None if the lines are not mostly numbers."""
-        delimiter = _delimiter(lines, wants_columns)
-        rows = {n: row for n, line in enumerate(lines) if any(row := _split(line, delimiter))}
+        delimiter = find_delimiter(lines, wants_columns)
+        rows = {n: row for n, line in enumerate(lines) if any(row := split(line, delimiter))}
         typical = [row for row in list(rows.values())[-_TYPICAL_ROWS:] if _has_number(row)]
         typical = typical[len(typical) // 2 :] if len(typical) < 10 else typical
-        columns = [
-            [cell for cell in column if cell]
-            for column in itertools.zip_longest(*typical, fillvalue=b"")
-        ]
+        columns = _columns(typical)
         filled = [n for n, cells in enumerate(columns) if 4 * len(cells) > len(typical)]
         numeric = [n for n in filled if _holds_numbers(columns[n])]
         if not numeric:
@@ -82,6 +92,7 @@ class Table:
             return None
         while delimiter != b" " and _is_damaged_above(rows, start):
             start -= 1
+        start = _first_spoilt(lines, start, columns[numeric[0]]) if filled == [0] else start
         body = [row for n, row in rows.items() if n >= start]
         if 2 * sum(map(_has_number, body)) < len(body) or (numeric != filled and len(rows) < 3):
             return None
@@ -92,14 +103,86 @@ class Table:
     def column(self, number: int) -> list[bytes]:
         return [row[number] for row in self.rows if number < len(row)]
 
+    @classmethod
+    def of_tokens(cls, lines: Sequence[bytes]) -> Self | None:
+        """The table whose `numeric` columns are those of tokens that are no numbers, if any."""
+        last = [line for line in lines if line.strip()][-_TYPICAL_ROWS:]
+        delimiter = find_delimiter(last, wants_columns=True)
+        # Tokens may have any sign in them, but not as many of it in each.
+        if 2 * max(Counter(line.count(delimiter) for line in last).values()) <= len(last) * 1.5:
+            delimiter = b" "
+        is_quoted = 4 * sum(line.count(b'"') in (2, 4, 6, 8, 10, 12) for line in last) > 3 * len(
+            last
+        )
+        cut = split if is_quoted or delimiter != b" " else lambda line, _: line.split()
+        rows = {n: row for n, line in enumerate(lines) if any(row := cut(line, delimiter))}
+        columns = _columns(list(rows.values())[1:][-_TYPICAL_ROWS:])
+        filled = [n for n, cells in enumerate(columns) if 2 * len(cells) > len(columns[0])]
+        chosen = [n for n in filled if are_tokens(columns[n]) and not _holds_numbers(columns[n])]
+        if not chosen or len(rows) < FEWEST_TOKENS:
+            return None
+        body = [
+            row[chosen[0]] for row in list(rows.values())[len(rows) // 4 :] if len(row) > chosen[0]
+        ]
+        fitting = (
+            n
+            for n, row in rows.items()
+            if filled[-1] < len(row)
+            and _is_like(row[chosen[0]], body)
+            and not lines[n].startswith(b"# ")
+        )
+        if (start := next(fitting, None)) is None:
+            return None
+        preamble = {n: row for n, row in rows.items() if n < start}
+        data = [row for n, row in rows.items() if n >= start]
+        return cls(delimiter, start, data, chosen, filled, preamble, is_quoted)
+
     def counts_up(self, number: int) -> bool:
-        """Whether the column holds row numbers, offsets or times."""
-        values = as_floats(self.column(number)[:200])
-        steps = [later - earlier for earlier, later in itertools.pairwise(values)]
-        if len(values) >= 3 and values[0] in (0, 1) and set(steps) == {1}:
-            return True
-        # A few steps back are damaged lines, or the start of a second run.
-        return len(set(values)) >= 12 and 50 * sum(step < 0 for step in steps) <= len(values)
+        return counts_on(self.column(number))
+
+
+def counts_on(cells: Sequence[bytes]) -> bool:
+    """Whether the cells are row numbers, offsets or times, in either order."""
+    values = as_floats(cells[:200])
+    steps = [later - earlier for earlier, later in itertools.pairwise(values)]
+    if len(values) >= 3 and values[0] in (0, 1) and set(steps) == {1}:
+        return True
+    # A few steps back are damaged lines, or the start of a second run.
+    back = min(sum(step < 0 for step in steps), sum(step > 0 for step in steps))
+    return len(set(values)) >= 12 and 50 * back <= len(values)
+
+
+def are_tokens(cells: Sequence[bytes]) -> bool:
+    """Whether the cells are strings of about one length, and neither words nor times."""
+    if not cells or share(_TOKEN, cells) < 0.9 or share(STAMP, cells) > 0.5:
+        return False
+    if share(_GROUPED, cells) > 0.9:
+        return False
+    lengths = sorted(map(len, cells))
+    low, high = lengths[len(cells) // 10], lengths[-1 - len(cells) // 10]
+    are_words = share(re.compile(rb"[A-Za-z][a-z]*\W?|[A-Z_]+"), cells) > 0.9
+    if are_words and (low < high or 2 * len(set(cells)) < len(cells)):
+        return False
+    return low == high or (low >= 8 and high <= 2 * low)
+
+
+def _is_like(cell: bytes, tokens: list[bytes]) -> bool:
+    """Whether a line near the top is a token, perhaps a damaged one, and not a header."""
+    if _MISSING.fullmatch(cell):
+        return True
+    name = re.compile(rb"[A-Za-z][a-z_]*(?:[A-Z][a-z]+|I[Dd])?\d?:?|[A-Z_]+")
+    if name.fullmatch(cell) and share(name, tokens) < 0.01 and len(tokens) * len(cell) > 200:
+        return False
+    lengths, symbols = set(map(len, tokens)), set(b"".join(tokens))
+    strangers = sum(code not in symbols for code in cell)
+    if min(lengths) <= len(cell) <= max(lengths):
+        return strangers <= len(cell) // 3
+    return 2 * len(cell) > min(lengths) and not strangers and not name.fullmatch(cell)
+
+
+def _columns(rows: Sequence[Row]) -> list[list[bytes]]:
+    columns = itertools.zip_longest(*rows, fillvalue=b"")
+    return [[cell for cell in column if cell] for column in columns]
 
 
 @dataclass(frozen=True)
@@ -119,9 +202,10 @@ class _Shape:
         if line.lstrip().startswith(b"#"):
             return False
         if self.numeric != self.filled:
-            return bool(_NUMBER.fullmatch(cell)) and self.filled[-1] < len(row) <= 2 * self.most
+            is_value = NUMBER.fullmatch(cell) or _DRAW.fullmatch(cell)
+            return bool(is_value) and self.filled[-1] < len(row) <= 2 * self.most
         cells = [cell for cell in row if cell]
-        if share(_NUMBER, cells) == 1 and min(map(len, cells)) >= 8:
+        if share(NUMBER, cells) == 1 and min(map(len, cells)) >= 8:
             return True
         if self.is_hex and all(re.fullmatch(rb"(0[xX])?[0-9a-fA-F]+", cell) for cell in cells):
             return True
@@ -130,7 +214,28 @@ class _Shape:
         strays = re.findall(rb"[^0-9.,+eE-]", b"".join(cells).removeprefix(b"0b"))
         is_date = re.match(rb"\d+[-.]\d+[-.]\d+", cell)
         is_damaged = len(strays) <= 1 or any(map(_MISSING.fullmatch, cells))
-        return not is_date and (is_damaged or share(_NUMBER, cells) > 0.7)
+        return not is_date and (is_damaged or share(NUMBER, cells) > 0.7)
+
+
+def _first_spoilt(lines: Sequence[bytes], start: int, typical: list[bytes]) -> int:
+    """Where one column's data starts, counting the empty or spoilt cells just below its header."""
+    values = as_floats(typical) or [0]
+
+    def is_spoilt(line: bytes) -> bool:
+        if re.search(rb"[#:=]|[-_*~]{3}", line):  # a comment, a setting or an underline
+            return False
+        numbers = [float(each) for each in re.findall(rb"(?<![\w.])\d+(?:\.\d+)?(?![\w.])", line)]
+        if not re.search(rb"[A-Za-z\x80-\xff]", line):
+            return len(numbers) < 2
+        return (
+            len(line.split()) <= 3
+            and len(numbers) == 1
+            and min(values) <= numbers[0] <= max(values)
+        )
+
+    above = [n for n in range(start) if lines[n].strip(b" \t\r,;")]
+    spoilt = list(itertools.takewhile(lambda n: is_spoilt(lines[n]), reversed(above)))
+    return spoilt[-1] if 0 < len(spoilt) < len(above) else start
 
 
 def _is_damaged_above(rows: dict[int, Row], start: int) -> bool:
@@ -145,12 +250,15 @@ def _is_damaged_above(rows: dict[int, Row], start: int) -> bool:
 
 def _has_number(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    return any(map(_NUMBER.fullmatch, cells)) or share(_HEX_LETTERS, cells) == 1
+    return (
+        any(NUMBER.fullmatch(cell) or _DRAW.fullmatch(cell) for cell in cells)
+        or share(_HEX_LETTERS, cells) == 1
+    )
 
 
 def _holds_numbers(cells: Sequence[bytes]) -> bool:
     letters = [cell for cell in cells if _HEX_LETTERS.fullmatch(cell) and len(cell) < 8]
-    return share(_NUMBER, cells) + len(letters) / len(cells) > 0.5
+    return share(NUMBER, cells) + share(_DRAW, cells) + len(letters) / len(cells) > 0.5
 
 
 def _is_hex(columns: Sequence[Sequence[bytes]], numeric: Sequence[int]) -> bool:

@@ -22,8 +22,14 @@ from fastrng.stats._classic._waits import (
     gap,
     runs_up,
 )
+from fastrng.stats._counting.frequencies import ValueFrequencies
+from fastrng.stats._counting.spread import ValueSpread
+from fastrng.stats._rows import ROW_TESTS
 
 CLASSIC = (
+    *ROW_TESTS,
+    ValueFrequencies(),
+    ValueSpread(),
     *(ChiSquare(dimensions) for dimensions in (1, 2, 3)),
     KolmogorovSmirnov(),
     CramerVonMises(),

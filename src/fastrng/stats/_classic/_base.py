@@ -15,6 +15,7 @@ from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._classic._numbers import Numbers, top_32_bits
 from fastrng.stats._shares import LONG_SEGMENTS
+from fastrng.stats._small import came as came
 
 # Cells are pooled until each expects this many.
 LEAST_EXPECTED = 10
@@ -79,8 +80,3 @@ def joined_ends(earlier: Counts, later: Counts, length: int) -> Counts:
 def worst_cell(observed: ArrayLike, expected: ArrayLike) -> int:
     """The cell that is furthest from its expected count, for its size."""
     return int((np.abs(np.subtract(observed, expected)) / np.sqrt(np.add(expected, 1))).argmax())
-
-
-def came(observed: float, expected: float) -> str:
-    amount = f"{expected:,.0f}" if expected >= 100 else f"{expected:.3g}"
-    return f"came {observed:,.0f} times, where {amount} were expected"

@@ -1,7 +1,7 @@
 """The frequencies of bytes, of 16-bit pieces, and of a narrow source's own values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,22 +11,26 @@ from numpy.typing import NDArray
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._native import lib
-from fastrng._results import Result
+from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit
 from fastrng.stats._counting.parts import PartTest
+from fastrng.stats._multinomial import evenness
 from fastrng.stats._shares import LONG_SEGMENTS
+from fastrng.stats._small import came
 
 _LEAST_EXPECTED = 10
+# With fewer in each of a few cells, the multinomial law itself is used.
+_MANY_EACH = 100
 _VALUE_CELLS = 1 << 12
 # Fewer pieces than this wait as they are: a table for them would cost more than their counting.
 _FEW_PIECES = 1 << 18
 
 
 def _judge_cells(
-    cells: NDArray[Any], chances: NDArray[Any] | float, what: str, label: Any
+    cells: NDArray[Any], chances: NDArray[Any] | float, what: str, label: Callable[[int], str]
 ) -> tuple[float, float, Counts, str]:
     """Pearson's test for a diffuse flaw, and the exact binomial law for a flaw in one cell."""
     total = int(cells.sum())
@@ -117,6 +121,7 @@ class ValueFrequencies(WordTest):
     title = "value_frequencies"
     segment_scale = LONG_SEGMENTS
     is_stopgap = True
+    words_needed = 10
 
     def views(self, layout: Layout) -> Sequence[View]:
         applies = layout.is_converted or (layout.width < 16 and layout.width not in (1, 8))
@@ -131,9 +136,8 @@ class ValueFrequencies(WordTest):
         """The last cell also takes the values that do not fill one of their own."""
         return self.view.range >> self._shift
 
-    @property
-    def words_needed(self) -> int:
-        return 32
+    def bits_needed(self, layout: Layout) -> int:
+        return 0  # a few values may give any number of bits
 
     def count(self, segment: Segment) -> Counts | None:
         places = (segment.words(self.view) >> self._shift).astype(np.intp)
@@ -141,15 +145,29 @@ class ValueFrequencies(WordTest):
         return {"cells": cells} if len(places) else None
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
-        size = 1 << self._shift
+        cells, size = counts["cells"], 1 << self._shift
+        if (total := int(cells.sum())) < self.words_needed:
+            return [Skipped(self.name, f"needs {self.words_needed} values")]
         chances = np.full(self._cells, size / self.view.range)
         chances[-1] = (self.view.range - size * (self._cells - 1)) / self.view.range
 
         def label(cell: int) -> str:
-            which = f"those just from {cell * size:,}" if size > 1 else f"number {cell + 1:,}"
-            return f"counting from the lowest, {which}"
+            value = layout.value_of(cell * size)
+            return f"those just from {value}" if size > 1 else f"{value!r}"
 
-        return [self.result(*_judge_cells(counts["cells"], chances, "values", label))]
+        if (
+            size > 1
+            or total >= _MANY_EACH * len(cells)
+            or (total >= _LEAST_EXPECTED * len(cells) > 300)
+        ):
+            return [self.result(*_judge_cells(cells, chances, "values", label))]
+        even = evenness(cells)
+        finding = (
+            f"The values are not equally frequent: {label(even.worst)} "
+            f"{came(cells[even.worst], cells.mean())}."
+        )
+        shown = {"total": total, "cells": len(cells), "fewest": cells.min(), "most": cells.max()}
+        return [self.result(even.statistic, even.log_p, shown, finding)]
 
 
 @in_battery(ValueFrequencies)

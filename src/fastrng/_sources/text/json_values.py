@@ -1,0 +1,245 @@
+"""JSON and JSON Lines: the values of one field, as plain lines."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._sources.pieces import ByteStream
+from fastrng._sources.text.blocks import LONGEST_LINE, Block, Text, as_block, decoded, shown
+from fastrng._sources.text.counts import COUNT_NAME
+from fastrng._sources.text.naming import choose_field, holds_values, listed
+
+# One document is held in memory. JSON Lines and a flat list of numbers are not.
+LONGEST_DOCUMENT = 1 << 29
+DEEPEST = 32
+_SAMPLE = 1000
+_START = re.compile(
+    rb"""\s*(\{\s*(["'][^\n]*?["']|\d+)\s*:|\[\s*([{"']|true|false|\[[\s\[]*("|[-\d.eE+]+\s*[,\]])))"""
+)
+_LACKING = "records, which lack that field"
+_SPACE = re.compile(r"[\s,\x1e]*")
+# Numbers stay as they were written, for the parsers that every other text goes through.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+_LITERALS = {True: "1", False: "0", None: "null"}
+
+Path = tuple[str, ...]
+
+
+def unwrapped(text: Text) -> Text | None:
+    head = text.stream.peek(LONGEST_LINE)
+    if not _START.match(head):
+        return None
+    first, _, rest = head.lstrip().partition(b"\n")
+    is_python = b'"' not in head
+    is_lines = bool(rest.strip()) and _is_document(first, is_python)
+    text = replace(text, medium=text.medium.replace("text", "JSON"))
+    if is_lines:
+        lines = head.split(b"\n", _SAMPLE)[:-1]
+        documents = [
+            each for n, line in enumerate(lines) for each in _parsed(line, n + 1, is_python)
+        ]
+    else:
+        documents = _parsed(_whole(text), 1, is_python)
+    fields: dict[Path, list[bytes]] = defaultdict(list)
+    _survey(documents, (), fields)
+    if tally := _as_tally(text, documents, fields, is_lines):
+        return tally
+    path = _choose(text, fields)
+    text = replace(text.without_column() if path else text, has_gaps=True, has_title=False)
+    return _by_line(text, path, is_python) if is_lines else _by_value(text, path, documents)
+
+
+def _whole(text: Text) -> bytes:
+    data = bytearray()
+    while piece := text.stream.read(LONGEST_LINE):
+        data += piece
+        if len(data) > LONGEST_DOCUMENT:
+            raise InputError(
+                f"the JSON is longer than the limit of {LONGEST_DOCUMENT:,} bytes; write it as "
+                "JSON Lines, with one value or record a line"
+            )
+    return bytes(data)
+
+
+def _is_document(line: bytes, is_python: bool) -> bool:
+    try:
+        return bool(_parsed(line, 1, is_python))
+    except InputError:
+        return False
+
+
+def _parsed(data: bytes, line: int, is_python: bool) -> list[Any]:
+    """Every document in `data`, which starts at `line`. Python prints lists and dicts alike."""
+    if is_python:
+        data = re.sub(rb"([{,]\s*)(-?\d+)(\s*:)", rb'\1"\2"\3', data).replace(b"'", b'"')
+        data = re.sub(rb"(?<=[ \[])(True|False)(?=[,\]}])", lambda word: word[0].lower(), data)
+    source, documents, at = decoded(data), [], 0
+    try:
+        while (at := _SPACE.match(source, at).end()) < len(source):  # type: ignore[union-attr]
+            document, at = _DECODER.raw_decode(source, at)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        near = shown(source[max(0, error.pos - 20) : error.pos + 20].encode())
+        raise InputError(
+            f"line {line + error.lineno - 1} is not JSON at character {error.colno:,}, near "
+            f"{near}; mend it, or save it again if it was cut short"
+        ) from None
+    except RecursionError:
+        raise _too_deep() from None
+    return documents
+
+
+def _too_deep() -> InputError:
+    return InputError(f"the JSON is nested deeper than the limit of {DEEPEST}; extract the values")
+
+
+def _survey(node: Any, path: Path, fields: dict[Path, list[bytes]], depth: int = 0) -> None:
+    """Collects the first values at each path. Lists are no part of a path."""
+    if depth > DEEPEST:
+        raise _too_deep()
+    if isinstance(node, dict):
+        for key, child in node.items():
+            _survey(child, (*path, key), fields, depth + 1)
+    elif isinstance(node, list):
+        for child in node[:_SAMPLE]:
+            _survey(child, path, fields, depth + 1)
+    elif len(fields[path]) < _SAMPLE:
+        fields[path].append(_joined([node], "").encode(errors="replace"))
+
+
+def _choose(text: Text, fields: dict[Path, list[bytes]]) -> Path:
+    if not fields:
+        raise NotEnoughDataError("the JSON holds no values")
+    if not any(fields):
+        return ()
+    paths = {".".join(path): path for path in fields}
+    most, column = max(map(len, fields.values())), text.declared.column
+    long = {
+        name: fields[path]
+        for name, path in paths.items()
+        if column or 10 * len(fields[path]) > most
+    }
+    name = choose_field(long, column, "the JSON")
+    others = [
+        other
+        for other in long
+        if other != name and len(long[other]) > 1 and holds_values(long[other])
+    ]
+    text.notes.append(
+        f"Used the field {listed([name])}" + f", and not {listed(others)}" * bool(others) + "."
+    )
+    return paths[name]
+
+
+def _as_tally(
+    text: Text, documents: list[Any], fields: dict[Path, list[bytes]], is_lines: bool
+) -> Text | None:
+    """An object of faces and counts, or objects with a face and a count each, as a table."""
+    if text.declared.column is not None or not text.declared.allows("tally"):
+        return None
+    counts = [
+        path for path in fields if path and COUNT_NAME.fullmatch(path[-1].encode(errors="replace"))
+    ]
+    if len(fields) == 2 and len(counts) == 1 and len(fields[counts[0]]) < _SAMPLE:
+        faces = next(cells for path, cells in fields.items() if path != counts[0])
+        if not 1 < len(set(faces)) == len(faces) == len(fields[counts[0]]):
+            return None
+        pairs = list(zip(faces, fields[counts[0]], strict=True))
+    elif not is_lines and len(documents) == 1 and max(map(len, fields.values()), default=0) == 1:
+        objects = defaultdict(list)
+        for path, (cell,) in fields.items():
+            objects[path[:-1]].append((".".join(path[-1:]).encode(errors="replace"), cell))
+        whole = [each for each in objects.values() if all(cell.isdigit() for _, cell in each)]
+        if len(pairs := max(whole, key=len, default=[])) < 2:
+            return None
+        if sum(len(each) == len(pairs) for each in whole) > 1:
+            raise InputError("the JSON has several objects that could be tallies; save one alone")
+    else:
+        return None
+    table = b"".join(b"%b\t%b\n" % pair for pair in [(b"face", b"count"), *pairs])
+    declared = replace(text.declared, format="tally")
+    return replace(
+        text,
+        stream=ByteStream.of(as_block(table)),
+        declared=declared,
+        unit="entry",
+        has_title=False,
+        line=0,
+    )
+
+
+def _joined(values: list[Any], gap: str) -> str:
+    try:
+        joined = gap.join(values)
+        if all(values) and joined.count("\n") == (len(values) - 1) * gap.count("\n"):
+            return joined
+    except TypeError:
+        pass
+    return gap.join(map(_spelled, values))
+
+
+def _spelled(value: Any) -> str:
+    """What is no value is spelled so that it is refused where it stands."""
+    if isinstance(value, list | dict):
+        return "[...]"
+    return _LITERALS.get(value) or value.replace("\n", "\\n") or "(empty)"
+
+
+def _found(node: Any, path: Path, depth: int = 0) -> Iterator[Any]:
+    """The values and the innermost lists at `path`; and `KeyError` for each record without it."""
+    if depth > DEEPEST:
+        raise _too_deep()
+    if isinstance(node, list) and (path or (node and isinstance(node[0], list))):
+        for child in node:
+            yield from _found(child, path, depth + 1)
+    elif not path:
+        yield node
+    elif isinstance(node, dict) and path[0] in node:
+        yield from _found(node[path[0]], path[1:], depth + 1)
+    else:
+        yield KeyError
+
+
+def _by_value(text: Text, path: Path, documents: list[Any]) -> Text:
+    """One list gives a line for each value, and several a line each."""
+    found, skipped = list(_found(documents, path)), text.skipper(_LACKING)
+    for number, each in enumerate(found, 1):
+        if each is KeyError:
+            skipped(f"number {number:,}")
+    is_one_list = len(found) == 1 and isinstance(found[0], list)
+    are_rows = not is_one_list and any(isinstance(each, list) for each in found)
+    items = found[0] if is_one_list else found
+
+    def blocks() -> Iterator[Block]:
+        for start in range(0, len(items), _SAMPLE):
+            part = items[start : start + _SAMPLE]
+            lines = _joined(part, "\n") if is_one_list else "\n".join(_row([each]) for each in part)
+            yield as_block(f"{lines}\n".encode(errors="replace"))
+
+    stream = ByteStream.fed_by(blocks())
+    return replace(text, stream=stream, unit="row" if are_rows else "value")
+
+
+def _row(found: list[Any]) -> str:
+    rows = (each if isinstance(each, list) else [each] for each in found if each is not KeyError)
+    return _joined([value for row in rows for value in row], "\t")
+
+
+def _by_line(text: Text, path: Path, is_python: bool) -> Text:
+    skipped = text.skipper(_LACKING)
+
+    def rewrite(block: bytes, line: int) -> bytes:
+        rows = []
+        for number, data in enumerate(block.split(b"\n")[:-1], line):
+            documents = _parsed(data, number, is_python)
+            found = [each for document in documents for each in _found(document, path)]
+            rows.append(_row(found) + "\n")
+            for _ in range(found.count(KeyError)):
+                skipped(f"on line {number}")
+        return "".join(rows).encode(errors="replace")
+
+    return text.rewritten(rewrite)
