@@ -22,12 +22,11 @@ from fastrng._engine.plan import Plan
 from fastrng._errors import InputTypeError, NotEnoughDataError
 from fastrng._markup import badge, bullet_list, table, tag
 from fastrng._report.report import Report
-from fastrng._report.terminal import COLUMNS, aligned, bullets, wrapped
 from fastrng._results import Judged, Result, Skipped
 from fastrng._sources.layout import View, Words
 from fastrng._sources.opening import open_source
 from fastrng._sources.segment import Segment
-from fastrng._wording import counted, pvalue_text
+from fastrng._wording import COLUMNS, aligned, bullets, counted, pvalue_text, wrapped
 from fastrng.stats import _tails as tails
 from fastrng.stats._across.evidence import NAMED_BELOW, Names
 from fastrng.stats._across.first_outputs import LEAST_OPENING, OPENING, first_outputs

@@ -15,6 +15,7 @@ from fastrng._cli.output import EXIT_FAIL, columns, parse_bits, show_json, show_
 from fastrng._cli.progress import stage_bar
 from fastrng._cli.reading import option
 from fastrng._errors import InputError
+from fastrng._wording import COLUMNS
 
 if TYPE_CHECKING:
     from fastrng.entropy._presenting import Answer
@@ -122,7 +123,7 @@ def entropy(
         outcome = {"input": input.name, "task": task, "verdict": answer.verdict}
         show_json(outcome | {"required": require} | result.to_dict())
     else:
-        show_verdict(answer.as_text(columns(96)))
+        show_verdict(answer.as_text(columns(COLUMNS)))
     if html is not None:
         destinations.write_page(html, answer.as_page(input.name))
     if answer.passed is False:

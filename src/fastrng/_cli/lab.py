@@ -25,7 +25,7 @@ def lab(
 
     from fastrng._lab.answers import answers
     from fastrng._lab.showing import as_page, as_text
-    from fastrng._report.terminal import COLUMNS
+    from fastrng._wording import COLUMNS
 
     if html is None:
         print(as_text(answers(seed), columns(COLUMNS), braille=is_unicode(sys.stdout)))

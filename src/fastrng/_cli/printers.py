@@ -8,8 +8,8 @@ from fastrng._report.entry import INTERRUPTED, Entry
 from fastrng._report.listing import Listing
 from fastrng._report.report import Report
 from fastrng._report.spreadsheet import as_csv, as_nist_csv
-from fastrng._report.terminal import COLUMNS, as_text, flagged_tests
-from fastrng._wording import printable, pvalue_text
+from fastrng._report.terminal import as_text, flagged_tests
+from fastrng._wording import COLUMNS, printable, pvalue_text
 
 
 class Printer:

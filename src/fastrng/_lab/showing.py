@@ -8,7 +8,7 @@ import numpy as np
 from fastrng import _markup as markup
 from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table
 from fastrng._report.pictures import gallery
-from fastrng._report.terminal import aligned, bullets, wrapped
+from fastrng._wording import aligned, bullets, wrapped
 
 TITLE = "Random numbers and queues: a practical"
 

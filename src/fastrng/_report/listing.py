@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from rich.cells import cell_len
 
 from fastrng._report.entry import Entry
-from fastrng._report.terminal import bullets, flagged_tests, wrapped
-from fastrng._wording import counted, printable, pvalue_text
+from fastrng._report.terminal import flagged_tests
+from fastrng._wording import bullets, counted, printable, pvalue_text, wrapped
 
 _WIDEST_NAME = 48
 _LEAST_ROOM = 24

@@ -1,14 +1,13 @@
 """A report as lines of text: the verdict first, then what failed."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from fastrng._report.nist import is_nist
 from fastrng._report.tables import suite_tables
 from fastrng._results import SUSPECT_BELOW, Judgement, Result, flagged
-from fastrng._wording import counted, printable, pvalue_text
+from fastrng._wording import COLUMNS, bullets, counted, printable, pvalue_text, wrapped
 
-COLUMNS = 96
 FINDINGS_SHOWN = 4
 _RESULTS_SHOWN = 8
 _SKIPPED_SHOWN = 3
@@ -69,34 +68,6 @@ def _some(lines: list[str], limit: int, noun: str, everything: bool) -> list[str
     if everything or len(lines) <= limit + 1:
         return lines
     return [*lines[:limit], f"  … and {len(lines) - limit} more {noun}"]
-
-
-def wrapped(text: str, columns: int, first: str = "", rest: str = "") -> str:
-    return textwrap.fill(
-        printable(text),
-        columns,
-        initial_indent=first,
-        subsequent_indent=rest,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-
-
-def bullets(sentences: Iterable[str], columns: int) -> Iterator[str]:
-    for sentence in sentences:
-        # A newline sets a rule on a line of its own.
-        lines = enumerate(sentence.split("\n"))
-        yield "\n".join(
-            wrapped(line, columns, "    " if i else "  * ", "    ") for i, line in lines
-        )
-
-
-def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
-    """A table. `align` has a < or a > for each column."""
-    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    styles = [f"{side}{width}" for side, width in zip(align, widths, strict=True)]
-    return "\n".join(f"  {'  '.join(map(format, row, styles))}".rstrip() for row in cells)
 
 
 def _table(results: Sequence[Result], report: Judgement) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from fastrng._markup import Markup, badge, bullet_list, joined, page, table, tag
-from fastrng._report.terminal import COLUMNS, aligned, bullets, wrapped
+from fastrng._wording import COLUMNS, aligned, bullets, wrapped
 
 _CAVEAT = (
     "This is not a certification. Tests can only look for flaws: they give a keyed counter full "
