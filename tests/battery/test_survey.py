@@ -81,6 +81,32 @@ def test_the_text_says_which_way_pvalues_lean(byte, lean):
     assert f"{lean}\n" in str(survey(lambda seed: byte * 100, range(20), 800, suite="monobit"))
 
 
+def test_the_steps_of_a_sound_statistic_do_not_run_low():
+    found = survey(lambda seed: rng(seed).bytes(14), range(2000), 105, suite="monobit", workers=1)
+    assert found.uniformity["monobit"] < 1e-3
+    assert "run low\n" not in str(found)
+
+
+def test_it_says_when_first_outputs_follow_the_seed():
+    found = survey("drand48", range(100), 10**4, suite="monobit")
+    [finding] = found.findings
+    assert "not independent" in finding
+    assert "seeds 0 to 99" in finding
+    assert "not independent" in str(found)
+
+
+def test_a_seed_to_which_no_test_applies_is_skipped():
+    def walk(seed):  # one never comes back to zero
+        return rng(seed).permuted(np.tile([0, 0, 1, 1], (25_000, 1)), axis=1) | (seed == 1)
+
+    found = survey(walk, range(3), 10**5, suite="random_excursions")
+    assert [bool(report.results) for report in found.reports] == [True, False, True]
+    assert all(np.isnan(p).tolist() == [False, True, False] for p in found.pvalues.values())
+    assert "1 of them skipped" in str(found)
+    with pytest.raises(NotEnoughDataError, match="no test can run"):
+        survey(walk, [1], 10**5, suite="random_excursions")
+
+
 @pytest.mark.parametrize(
     ("arguments", "error", "complaint"),
     [

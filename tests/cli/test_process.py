@@ -3,8 +3,10 @@
 import os
 import pty
 import re
+import resource
 import select
 import signal
+import subprocess
 import sys
 import time
 
@@ -47,6 +49,41 @@ def test_a_full_disk(start):
     with open("/dev/full", "wb") as full:
         code, _, err = finished(start("generate randu", stdout=full))
     assert (code, err) == (2, b"fastrng: error: No space left on device\n")
+
+
+def small_files():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
+
+
+@pytest.mark.parametrize("line", ["generate pcg32 -n 9kB", "test good.bin --suite nist --csv"])
+def test_a_short_write_is_an_error_when_unbuffered_too(start, line):
+    with open("out", "wb") as out:
+        process = start(line, stdout=out, env={"PYTHONUNBUFFERED": "1"}, preexec_fn=small_files)
+    assert finished(process) == (2, None, b"fastrng: error: File too large\n")
+
+
+def test_a_page_that_cannot_be_written_leaves_the_old_one(start, folder):
+    (folder / "old.html").write_text("earlier")
+    process = start("test -g pcg32 --seeds 1,2 -n 1e4 --html old.html", preexec_fn=small_files)
+    assert finished(process)[0] == 2
+    assert [path.read_text() for path in folder.glob("old*")] == ["earlier"]
+
+
+def test_a_page_is_written_through_a_link_and_keeps_its_mode(run, folder):
+    (folder / "real.html").touch(0o600)
+    (folder / "link.html").symlink_to("real.html")
+    assert run("test -g pcg32 --seeds 1,2 -n 1e4 --html link.html").code == 0
+    assert "</html>" in (folder / "real.html").read_text()
+    assert (folder / "real.html").stat().st_mode & 0o777 == 0o600
+
+
+def test_the_page_is_written_when_the_reader_of_the_text_has_gone(start, folder):
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start("test -g pcg32 --suite core --until-failure --html a.html", stdout=writer)
+    os.close(writer)
+    assert finished(process) == (2, None, b"")
+    assert "</html>" in (folder / "a.html").read_text()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
@@ -107,6 +144,29 @@ def test_ctrl_c_while_a_pipe_is_silent(start):
     process.stdin.flush()
     assert stops_on_ctrl_c(process)
     assert process.stderr.read() == b""
+
+
+SLOW_DISK = """
+import os, time
+from fastrng._cli import main
+
+def fsync(descriptor):
+    print("saving", flush=True)
+    time.sleep(1)
+
+os.fsync = fsync
+main()
+"""
+
+
+def test_ctrl_c_lets_a_save_finish(folder):
+    line = "test -g pcg32 -n 1e15 --suite core --checkpoint saved"
+    command = [sys.executable, "-c", SLOW_DISK, *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"saving\n"
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=30) == 130
+    assert [path.name for path in folder.glob("saved*")] == ["saved"]
 
 
 def test_a_terminal_is_neither_read_nor_garbled(start, terminal):

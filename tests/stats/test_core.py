@@ -13,7 +13,7 @@ from scipy import stats as scipy_stats
 
 from fastrng import InputError, NotEnoughDataError, battery, monobit, order, runs
 from fastrng._sources.layout import Layout
-from fastrng.stats import run_lengths
+from fastrng.stats import _order, run_lengths
 from tests.stats.words import bits_of, lengths_near_vectors, random_words, seeds
 
 
@@ -130,6 +130,55 @@ def test_ties_leave_the_pvalues_of_a_fair_die_uniform(backend, faces):
     generator = np.random.default_rng(faces)
     pvalues = [order(generator.integers(1, faces + 1, 4000)).pvalue for _ in range(200)]
     assert scipy_stats.kstest(pvalues, "uniform").pvalue > 1e-3
+
+
+@given(st.integers(2, 6), st.integers(2, 7), seeds, st.sampled_from(["u1", "u4", "u8"]))
+def test_tuples_with_ties_have_a_cell_for_each_order(backend, d, faces, seed, dtype):
+    tuples = np.random.default_rng(seed).integers(0, faces, (600, d), dtype)
+    seen = Counter(map(tuple, scipy_stats.rankdata(tuples, "min", axis=1).tolist()))
+    cells = [
+        seen[ranks]
+        for pattern in range(1 << d - 1)
+        for ranks in sorted(set(itertools.permutations(_order._ranks(pattern, d))))
+    ]
+    assert _order._count_orders(tuples.ravel(), d).tolist() == cells
+    assert sum(cells) == 600
+
+
+def test_the_order_of_pairs_with_ties_is_the_sign_test():
+    flips = np.random.default_rng(0).integers(0, 2, (5000, 2))
+    changes = np.diff(flips)
+    expected = scipy_stats.chisquare([(changes > 0).sum(), (changes < 0).sum()])
+    assert order(flips, 2).pvalue == pytest.approx(expected.pvalue)
+
+
+@pytest.mark.parametrize(("law", "parameter"), [("poisson", 0.05), ("geometric", 0.8)])
+def test_order_takes_values_of_unequal_chances(law, parameter):
+    samples = getattr(np.random.default_rng(0), law)(parameter, (200, 8000))
+    assert scipy_stats.kstest([order(each).pvalue for each in samples], "uniform").pvalue > 1e-3
+
+
+def test_order_finds_a_pattern_among_ties():
+    flips = np.random.default_rng(0).integers(0, 2, (3000, 4))
+    flips[::5].sort()
+    result = order(flips)
+    assert result.pvalue < 1e-20
+    assert "(1, 1, 3, 3)" in result.finding
+
+
+def test_order_finds_values_that_stick_in_pairs():
+    pairs = np.random.default_rng(0).integers(0, 100, (3000, 2))
+    pairs[::5, 1] = pairs[::5, 0]
+    result = order(pairs, 2)
+    assert result.pvalue < 1e-20
+    assert "stick" in result.finding
+
+
+def test_order_takes_a_width():
+    words = np.random.default_rng(0).integers(0, 2**64, 999, np.uint64)
+    assert order(words.tobytes(), 3, width=64) == order(words, 3)
+    with pytest.raises(InputError, match="width"):
+        order(words, width=32)
 
 
 def test_order_fails_a_constant_source():

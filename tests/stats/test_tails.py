@@ -9,6 +9,8 @@ from scipy import stats
 
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
+from fastrng.stats._classic._serial import _log_p
+from fastrng.stats._counting.hamming import _spread
 
 
 def assert_close_bound(ours, exact):
@@ -44,6 +46,41 @@ def test_poisson(count, mean):
     terms = [mpmath.exp(-mean) * mpmath.mpf(mean) ** k / mpmath.factorial(k) for k in range(3000)]
     assert_close_bound(tails.poisson_upper(count, mean), sum(terms[count:]))
     assert_close_bound(tails.poisson_lower(count, mean), sum(terms[: count + 1]))
+
+
+@pytest.mark.parametrize("shape", [2e5, 3e7, 1e11])
+@pytest.mark.parametrize("z", [3, 5, 9, 60])
+def test_the_lower_gamma_tail_of_long_runs(shape, z):
+    with mpmath.workdps(30):
+        a, x = mpmath.mpf(shape), mpmath.mpf(shape - z * math.sqrt(shape))
+        cuts = [x - k * math.sqrt(shape) for k in (10, 3, 1, 0.2, 0.05, 0)]
+        area = mpmath.quad(lambda t: mpmath.exp((a - 1) * mpmath.log(t / x) + x - t), cuts)
+        exact = mpmath.log(area) + (a - 1) * mpmath.log(x) - x - mpmath.loggamma(a)
+    assert tails.gamma_lower(shape, float(x)) == pytest.approx(float(exact), abs=1e-4)
+
+
+@pytest.mark.parametrize(("bits", "blocks"), [(17, 100), (24, 120)])
+def test_weights_that_vary_too_little(bits, blocks):
+    ones = np.arange(bits + 1)
+    one, law = np.bincount((2 * ones - bits) ** 2, stats.binom.pmf(ones, bits, 0.5)), [1.0]
+    for _ in range(blocks):
+        law = np.convolve(law, one)[: bits * blocks]
+    exact = 2 * law.cumsum()
+    for squares in np.flatnonzero((law > 0) & (exact < 1e-3))[::5].tolist():
+        assert 0.999 < math.exp(_spread(squares, blocks, bits)[0]) / exact[squares] < 1.2
+
+
+def test_the_serial_correlation_of_bits_against_its_exact_law():
+    """Sequences that start and end with 0, by their ones and their runs of ones."""
+    pairs = 1000
+    ones, runs = np.mgrid[380:621, 150:351].reshape(2, -1)
+    zeros = pairs - ones
+    chances = stats.binom.pmf(runs - 1, ones - 1, 0.5) * stats.binom.pmf(runs, zeros, 0.5)
+    r = 1 - pairs * runs / (ones * zeros)
+    order = np.argsort(-np.abs(r))
+    exact = chances[order].cumsum() / chances.sum()
+    for place in np.flatnonzero((exact > 1e-13) & (exact < 1e-4))[::50]:
+        assert 1 <= math.exp(_log_p(r[order[place]], pairs)) / exact[place] < 3
 
 
 def test_pooling_keeps_the_totals_and_fills_every_cell():

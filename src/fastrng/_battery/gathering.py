@@ -10,7 +10,7 @@ from fastrng._engine.plan import values_of
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._sources.described import Described
 from fastrng._sources.layout import Layout, View, Words
-from fastrng._sources.reader import Reader
+from fastrng._sources.reader import DEFAULT_BITS, Reader
 from fastrng.stats._across.agreement import Planes, planes
 from fastrng.stats._across.copies import LONGEST_KEY, Copies, Piece
 from fastrng.stats._across.evidence import Names
@@ -111,8 +111,10 @@ class Gathering:
             return math.inf
         if self._n is not None:
             return math.ceil(self._n / self.layout.bits_per_number(self._own))
-        if reader.size is not None or (reader.default_bits == math.inf and not reader.endless):
+        if reader.size is not None:
             return math.inf
+        if not reader.endless and reader.default_bits > DEFAULT_BITS:  # a pipe or a text
+            return reader.default_bits / self.layout.width
         share = _OUTPUTS_IN_ALL // self._streams >> (self._own.width > 32)
         source = source.source if isinstance(source, Described) else source
         runs_python = callable(source) or isinstance(source, Iterator)
@@ -122,7 +124,8 @@ class Gathering:
     def _pieces(self, reader: Reader, wanted: float) -> Iterator[Piece]:
         sizes = {view: view.width // self._own.width for view in self._copied_views}
         shared = LONGEST_KEY * max(sizes.values())
-        expected = min(wanted, reader.size or math.inf)
+        may_end_first = self._n is None and not reader.endless
+        expected = min(math.inf if may_end_first else wanted, reader.size or math.inf)
         numbers = np.empty(0, np.uint8)
         while len(more := reader.read(int(min(_PIECE, wanted - self.lengths[-1])))):
             numbers = np.concatenate([numbers[-shared:], more]) if len(numbers) else more
@@ -135,5 +138,5 @@ class Gathering:
             # Of a stream whose length is unknown, each piece is taken for a quarter.
             share = len(more) / expected if expected < math.inf else 0.25
             yield Piece(share, words, {view: start // size for view, size in sizes.items()})
-            if len(more) < _PIECE or self.lengths[-1] == wanted:
+            if len(more) < _PIECE or self.lengths[-1] >= wanted:
                 return

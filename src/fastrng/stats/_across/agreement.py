@@ -22,8 +22,8 @@ Planes = NDArray[np.uint8]
 _BLOCK = 2048
 _BITS_COMPARED = 1 << 34
 _PAIRS_TRIED = 64
-# Long blocks keep the law true for streams that depend on their own recent past.
 _BLOCKS_SCORED = 512
+_LAGS = 8
 
 
 def planes(words: Words, view: View) -> Planes:
@@ -40,7 +40,7 @@ def _scores(one: Planes, other: Planes) -> NDArray[np.int64]:
     size = size if size < 8 else size // 8 * 8
     first, second = slice(0, half // size * size), slice(half, half + half // size * size)
     a, b, c, d = (
-        np.ascontiguousarray(rows[:, part]).view(np.uint8 if size < 8 else np.uint64)
+        np.ascontiguousarray(rows[:, part]).view("u1" if size < 8 else "u8")
         for rows in (one, other)
         for part in (first, second)
     )
@@ -52,7 +52,10 @@ def _scores(one: Planes, other: Planes) -> NDArray[np.int64]:
 
 
 def _z(scores: NDArray[np.int64]) -> float:
-    return float(scores.sum() / math.sqrt(max(1, np.square(scores).sum())))
+    # Streams that depend on their own past make neighbouring scores alike, and the sum vary more.
+    centred = scores - scores.mean()
+    alike = sum((centred[:, lag:] * centred[:, :-lag]).sum() for lag in range(1, _LAGS + 1))
+    return float(scores.sum() / math.sqrt(max(1, np.square(scores).sum()) + 2 * max(0, alike)))
 
 
 def _trials(bits: Planes) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], Planes]]:

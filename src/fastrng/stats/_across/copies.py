@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from fastrng._native import lib
 from fastrng._sources.layout import View, Words
+from fastrng._wording import counted
 from fastrng.stats._across.disguises import disguise
 from fastrng.stats._across.evidence import MOST_PLACES, NAMED_BELOW, Evidence, Names, log_winnings
 
@@ -143,9 +144,11 @@ def _confirmed(lens: Lens, probe: _Place, hit: _Place) -> _Link:
     key, places = slice(before, before + lens.window + 1), MOST_PLACES // (1 + (lens.bits > 2))
     ours, theirs = (np.delete(words, key)[: places + 1] for words in (one, other))
     pairs = np.stack(np.broadcast_arrays(theirs[:-1, None], theirs[1:]), axis=-1)
-    fits = lens.steps(pairs.ravel())[::2].reshape(pairs.shape[:2]) == lens.steps(ours)[:, None]
+    wanted = lens.steps(ours)[:, None]
+    fits = lens.steps(pairs.ravel())[::2].reshape(pairs.shape[:2]) == wanted
+    won = log_winnings(fits, lens.steps(theirs) == wanted)
     later = _Place(hit.stream, hit.start, other, before)
-    return _Link(probe, later, lens.view, (one, other), log_winnings(fits))
+    return _Link(probe, later, lens.view, (one, other), won)
 
 
 class Copies:
@@ -263,6 +266,6 @@ def _told(link: _Link, names: Names) -> str:
     ahead, behind = (other, one) if offset > 0 else (one, other)
     return (
         f"The streams of {names(link.earlier.stream, link.later.stream)} overlap: {ahead} gives "
-        f"the {unit} that {behind} gives {abs(offset):,} places later"
+        f"the {unit} that {behind} gives {counted(abs(offset), 'place')} later"
         f"{how if offset > 0 else disguise(*link.pair[::-1], link.view)} ({compared})."
     )

@@ -30,16 +30,22 @@ class Evidence:
     streams: Sequence[int] = ()
 
 
-def log_winnings(fits: NDArray[Any]) -> float:
+def log_winnings(*ways: NDArray[Any]) -> float:
     """What betting that each value fits its own place wins, from a stake of 1.
 
     `fits[i, j]` ≥ 0 says how well a stream's j-th value would fit at place i. Given which values
     are left, each is equally likely to come next, and the odds are fair for that. So the winnings
     reach 1/p with a chance of at most p (Ville, 1939), whatever the law of the values.
+
+    The least of several `ways` counts. Streams that change slowly fit one another by chance for
+    long stretches, so callers also bet on the steps between neighbours.
     """
-    usual = np.triu(fits).sum(1) / np.arange(len(fits), 0, -1)
-    gains = np.divide(fits.diagonal(), usual, out=np.ones(len(fits)), where=usual > 0)
-    return float(np.log(1 - _STAKED + _STAKED * gains).sum())
+    logs = []
+    for fits in ways:
+        usual = np.triu(fits).sum(1) / np.arange(len(fits), 0, -1)
+        gains = np.divide(fits.diagonal(), usual, out=np.ones(len(fits)), where=usual > 0)
+        logs.append(float(np.log(1 - _STAKED + _STAKED * gains).sum()))
+    return min(logs)
 
 
 def plain_seed(seed: Any, index: int) -> int | str:

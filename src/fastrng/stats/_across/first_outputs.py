@@ -8,6 +8,7 @@ the stream's own opening, so the mean of all such winnings reaches 1/p with a ch
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +39,7 @@ class _Part:
 
     name: str
     kinds: int
-    cells: NDArray[np.uint8]
+    cells: NDArray[Any]
 
     @property
     def guesses(self) -> NDArray[np.uint8]:

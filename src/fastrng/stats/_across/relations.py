@@ -7,6 +7,7 @@ linear generator has those, however well its streams are chosen, and the battery
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +42,7 @@ class _Relation:
     log_winnings: float
 
 
-def _dependent_rows(bits: Words) -> Iterator[tuple[int, ...]]:
+def _dependent_rows(bits: NDArray[Any]) -> Iterator[tuple[int, ...]]:
     """Small sets of rows whose xor is constant, by Gaussian elimination."""
     size = min(_BLOCK, max(bits.shape[1] - _SPARE_BITS, bits.shape[1] // 2))
     changes = np.packbits((bits[:, 1:] ^ bits[:, :1]).astype(np.uint8), axis=1)
@@ -70,7 +71,7 @@ def _summing_rows(x: Values, m: int) -> Iterator[tuple[int, ...]]:
         steps = folded(x[first : first + _BLOCK, 1:7:2] - x[first : first + _BLOCK, :6:2])
         order = np.argsort(steps[:, 0], kind="stable")
         steps, rows = steps[order].T.copy(), order + first
-        # In this order c is the largest step, so a + b is c or, round the circle, −c.
+        # Take c for the largest step: then a + b is c or, round the circle, −c.
         a, b = np.triu_indices(len(rows), 1)
         sums = folded(steps[0, a] + steps[0, b])
         c = np.searchsorted(steps[0, :-1], sums - 3)
@@ -86,11 +87,12 @@ def _xor(openings: Words, rows: tuple[int, ...], fresh: int, view: View) -> _Rel
     others, last = np.bitwise_xor.reduce(chosen[:-1]), chosen[-1]
     total = others ^ last
     mask = ~np.bitwise_or.reduce(total[:fresh] ^ total[0])
-    fits = (others[fresh:, None] ^ last[fresh:] ^ total[0]) & mask == 0
+    misses = (others[fresh:, None] ^ last[fresh:] ^ total[0]) & mask
+    won = log_winnings(misses == 0, misses[1:, 1:] == misses[:-1, :-1])
     steady = int(mask) & (1 << view.width) - 1
     where = "" if steady.bit_count() == view.width else f" in the bits {steady:#x}"
     value = f"= {int(total[0]) & steady:#x}{where}"
-    return _Relation(rows, " xor ".join(["{}"] * len(rows)), value, log_winnings(fits))
+    return _Relation(rows, " xor ".join(["{}"] * len(rows)), value, won)
 
 
 def _sum(x: Values, m: int, group: Sequence[int], fresh: int, view: View) -> _Relation | None:
@@ -105,15 +107,20 @@ def _sum(x: Values, m: int, group: Sequence[int], fresh: int, view: View) -> _Re
     rest = np.sum(others, axis=0)
     turns = np.exp(2j * np.pi / m * ((rest + last)[:fresh] % m))
     centre = round(float(np.angle(turns.sum())) / (2 * np.pi) * m)
-    misses = (rest[:, None][fresh:] + last[fresh:] - centre + m // 2) % m - m // 2
-    spread = float(np.median(np.abs(((rest + last)[:fresh] - centre + m // 2) % m - m // 2))) + 0.5
-    fits = 1 / (1 + np.square(np.square(misses / (2 * spread))))
+    misses = _centred(rest[fresh:, None] + last[fresh:] - centre, m)
+    spread = 2 * float(np.median(np.abs(_centred((rest + last)[:fresh] - centre, m)))) + 1
+    both = misses, _centred(misses[1:, 1:] - misses[:-1, :-1], m)
+    won = log_winnings(*(1 / (1 + np.square(np.square(each / spread))) for each in both))
     slack = int(np.abs(misses.diagonal()).max())
     value = f"≈ {centre % m}" if slack else f"≡ {centre % m}"
     value += f" (mod {phrases.modulus(m)})" + f", give or take {slack:,}" * bool(slack)
     value += ", in the top 32 bits of each" * (m < view.range)
     formula = phrases.linear_sum([(factor, "{}") for _, factor in terms])
-    return _Relation(tuple(row for row, _ in terms), formula, value, log_winnings(fits))
+    return _Relation(tuple(row for row, _ in terms), formula, value, won)
+
+
+def _centred(x: Values, m: int) -> Values:
+    return (x + m // 2) % m - m // 2
 
 
 def _volume(factors: Sequence[int]) -> int:
@@ -122,8 +129,8 @@ def _volume(factors: Sequence[int]) -> int:
 
 def _relations(openings: Words, view: View, fresh: int) -> Iterator[_Relation | None]:
     count, m = len(openings), min(view.range, 1 << 32)
-    x = openings if m == view.range else fractions(openings, view.range) >> np.uint64(32)
-    x = x.astype(np.int64)
+    tops = openings if m == view.range else fractions(openings, view.range) >> np.uint64(32)
+    x = tops.astype(np.int64)
     # The lowest bit keeps both sums and xors; a generator's top bit is often xors alone.
     planes = (openings[:, :fresh] >> bit & 1 for bit in sorted({0, view.width - 1}))
     dependent = list(dict.fromkeys(rows for plane in planes for rows in _dependent_rows(plane)))

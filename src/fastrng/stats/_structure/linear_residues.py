@@ -19,8 +19,8 @@ _MOST_CELLS = 1 << 21
 # Many pairs of windows show a faint short rule, and few pairs of longer windows a longer one.
 _LEAST_PAIRS = (2048, 16384)
 _PEAKS_TRIED = 3
-# Below this range, rounding hides a relation from lattice reduction.
-_LEAST_RANGE_TO_REDUCE = 16
+# Below these, rounding hides a relation from lattice reduction; above, `lattice` finds it.
+_RANGES_TO_REDUCE = range(16, 256)
 _TERMS, _WINDOWS = 28, 36
 
 
@@ -87,7 +87,7 @@ class LinearResidues(ResidueSearch):
         if m * m <= _MOST_CELLS:
             for head in sorted({_digits(m, len(x) ** 2 / (2 * pairs)) for pairs in _LEAST_PAIRS}):
                 yield from _by_transform(x, m, head)
-        if m >= _LEAST_RANGE_TO_REDUCE:
+        if m in _RANGES_TO_REDUCE:
             windows = x[: _TERMS * _WINDOWS].reshape(_WINDOWS, _TERMS)
             for factors in steady_combinations(windows.T, m, _PEAKS_TRIED):
                 yield Combination.of_window(factors, m)
@@ -117,8 +117,8 @@ def linear_residues(x: Any, width: int | None = None) -> Result:
     Notes
     -----
     A state of up to 32 bits shows in about 50,000 rolls of a die. States of 48 and 64 bits show
-    only through scaling, to ranges from about 40 and 100. Remainders modulo more than 1,448 are
-    searched only in their lowest bit.
+    only through scaling, to ranges from about 40 and 100; from 256 on, `lattice` finds them.
+    Remainders modulo more than 1,448 are searched only in their lowest bit.
 
     Examples
     --------
