@@ -6,17 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
-from fastrng._cli import destinations
-from fastrng._cli.inputs import gather, parse_column, parse_positions, parse_range
+from fastrng._cli import destinations, reading
+from fastrng._cli.inputs import gather
 from fastrng._cli.nist import NistOptions
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
+from fastrng._cli.reading import option
 from fastrng._cli.seeds import seeded, together
 from fastrng._cli.streams import outlasting_the_text
 from fastrng._errors import InputError
-
-
-def _option(*names: str, metavar: str | None = None, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
 def run_battery(
@@ -26,28 +23,28 @@ def run_battery(
     ] = None,
     generator: Annotated[
         list[str] | None,
-        _option(
+        option(
             "-g",
             "--generator",
             metavar="NAME",
             help="Test a built-in generator; `fastrng info` lists them. May be repeated.",
         ),
     ] = None,
-    seed: Annotated[int | None, _option(metavar="N", help="The generator's seed.")] = None,
+    seed: Annotated[int | None, option(metavar="N", help="The generator's seed.")] = None,
     seeds: Annotated[
         str | None,
-        _option(
+        option(
             metavar="LIST",
             help="Test the streams of these seeds against one another: 1..1024, 0..900:100 or "
             "3,5,8. -n is then for each stream.",
         ),
     ] = None,
     independence: Annotated[
-        bool, _option("--independence", help="Test the files against one another.")
+        bool, option("--independence", help="Test the files against one another.")
     ] = False,
     n: Annotated[
         str | None,
-        _option(
+        option(
             "-n",
             "--bits",
             metavar="BITS",
@@ -57,116 +54,85 @@ def run_battery(
     ] = None,
     suite: Annotated[
         str,
-        _option(
+        option(
             metavar="NAMES",
             help="A suite (`fastrng info` lists them), or suites and tests with commas between.",
         ),
     ] = "default",
     alpha: Annotated[
-        float, _option(metavar="P", help="Fail below this corrected p-value. Default: 1e-9.")
+        float, option(metavar="P", help="Fail below this corrected p-value. Default: 1e-9.")
     ] = 1e-9,
-    width: Annotated[int | None, _option(metavar="BITS", help="Bits in each word.")] = None,
-    format: Annotated[
+    width: Annotated[int | None, option(metavar="BITS", help="Bits in each word.")] = None,
+    format: reading.Format = None,
+    column: reading.Column = None,
+    values: reading.Range = None,
+    alphabet: Annotated[
         str | None,
-        _option(
-            "--format",
-            metavar="FORM",
-            help="raw, bits, hex, decimal, float, digits, csv, tokens, tally, draws, dieharder or "
-            "npy. Default: detected.",
+        option(
+            metavar="SYMBOLS",
+            help="Every symbol that a token can hold. Default: found from the tokens.",
         ),
     ] = None,
-    column: Annotated[
-        str | None,
-        _option(
-            metavar="NAME",
-            help="A column of a table, or a field of a log or of JSON, by name or by number "
-            "from 1.",
-        ),
-    ] = None,
-    values: Annotated[
-        str | None,
-        _option(
-            "--range",
-            metavar="LOW..HIGH",
-            help="The values that can occur, as in 1..6, or 0..90:10 with a step.",
-        ),
-    ] = None,
-    byteorder: Annotated[
-        str, _option(metavar="ORDER", help="Of raw words: little (the default) or big.")
-    ] = "little",
-    use_bits: Annotated[
-        str | None,
-        _option(
-            metavar="LIST", help="Test only these bits of each word, as in 0-7,31; 0 is lowest."
-        ),
-    ] = None,
-    reverse_bits: Annotated[
-        bool, _option("--reverse-bits", help="Take each word's lowest bit first.")
-    ] = False,
+    byteorder: reading.ByteOrder = "little",
+    use_bits: reading.UseBits = None,
+    reverse_bits: reading.ReverseBits = False,
     until_failure: Annotated[
         bool,
-        _option("--until-failure", help="Double the length until a failure, -n or --max-seconds."),
+        option("--until-failure", help="Double the length until a failure, -n or --max-seconds."),
     ] = False,
     max_seconds: Annotated[
-        float | None, _option(metavar="S", help="The time limit of --until-failure.")
+        float | None, option(metavar="S", help="The time limit of --until-failure.")
     ] = None,
     workers: Annotated[
-        int | None, _option(metavar="N", help="Threads. Default: one for each core.")
+        int | None, option(metavar="N", help="Threads. Default: one for each core.")
     ] = None,
     scheduler: Annotated[
-        str | None, _option(metavar="ADDRESS", help="Count on the workers of a Dask cluster.")
+        str | None, option(metavar="ADDRESS", help="Count on the workers of a Dask cluster.")
     ] = None,
     checkpoint: Annotated[
-        str | None, _option(metavar="FILE", help="Save progress here, and resume from it.")
+        str | None, option(metavar="FILE", help="Save progress here, and resume from it.")
     ] = None,
     verbose: Annotated[
-        bool, _option("-v", "--verbose", help="Print every result of every input.")
+        bool, option("-v", "--verbose", help="Print every result of every input.")
     ] = False,
-    json: Annotated[bool, _option("--json", help="Print a line of JSON for each input.")] = False,
-    csv: Annotated[bool, _option("--csv", help="Print a row of CSV for each input.")] = False,
+    json: Annotated[bool, option("--json", help="Print a line of JSON for each input.")] = False,
+    csv: Annotated[bool, option("--csv", help="Print a row of CSV for each input.")] = False,
     html: Annotated[
-        str | None, _option(metavar="FILE", help="Also write a page with results and pictures.")
+        str | None, option(metavar="FILE", help="Also write a page with results and pictures.")
     ] = None,
     plot: Annotated[
-        str | None, _option(metavar="FILE", help="Also write the pictures: .png, .svg or .pdf.")
+        str | None, option(metavar="FILE", help="Also write the pictures: .png, .svg or .pdf.")
     ] = None,
     sts: Annotated[
-        bool, _option("--sts", help="nist: give the numbers of NIST's program, STS 2.1.2.")
+        bool, option("--sts", help="nist: give the numbers of NIST's program, STS 2.1.2.")
     ] = False,
     length: Annotated[
-        str | None, _option(metavar="BITS", help="nist: the bits in a sequence. Default: 1e6.")
+        str | None, option(metavar="BITS", help="nist: the bits in a sequence. Default: 1e6.")
     ] = None,
     sequences: Annotated[
-        int | None, _option(metavar="N", help="nist: how many sequences, in place of -n.")
+        int | None, option(metavar="N", help="nist: how many sequences, in place of -n.")
     ] = None,
     param: Annotated[
         list[str] | None,
-        _option(metavar="NAME=N", help="nist: a parameter, as in serial_m=8. May be repeated."),
+        option(metavar="NAME=N", help="nist: a parameter, as in serial_m=8. May be repeated."),
     ] = None,
     nist_csv: Annotated[
-        bool, _option("--nist-csv", help="nist: print the table as CSV, a row for each test.")
+        bool, option("--nist-csv", help="nist: print the table as CSV, a row for each test.")
     ] = False,
     pvalues: Annotated[
-        bool, _option("--pvalues", help="nist: with --json, list the p-value of each sequence.")
+        bool, option("--pvalues", help="nist: with --json, list the p-value of each sequence.")
     ] = False,
 ) -> None:
     """Test files, a pipe or a built-in generator.
 
     Exits with 0 for pass or suspect, 1 for fail, and 2 for an error.
     """
-    reading = {
-        "format": format,
-        "column": None if column is None else parse_column(column),
-        "width": width,
-        "range": None if values is None else parse_range(values),
-        "byteorder": byteorder,
-        "bits": None if use_bits is None else parse_positions(use_bits),
-        "reverse_bits": reverse_bits,
-    }
+    how = reading.reading_keywords(format, column, values, byteorder, use_bits, reverse_bits)
+    how |= {"width": width, "alphabet": alphabet}
     if seeds is not None:
-        inputs = seeded(files or [], generator or [], seeds, reading)
+        inputs = seeded(files or [], generator or [], seeds, how)
     else:
-        inputs = gather(files or [], generator or [], seed, reading)
+        inputs = gather(files or [], generator or [], seed, how)
         inputs = [together(inputs)] if independence else inputs
     is_across = independence or seeds is not None
     for_one_stream = {

@@ -16,14 +16,24 @@ Format = Annotated[
     option(
         "--format",
         metavar="FORM",
-        help="raw, bits, hex, decimal, float, digits, csv, dieharder or npy. Default: detected.",
+        help="raw, bits, hex, decimal, float, digits, csv, tokens, tally, draws, dieharder or npy. "
+        "Default: detected.",
     ),
 ]
 Column = Annotated[
-    str | None, option(metavar="NAME", help="A table's column, by name or by number from 1.")
+    str | None,
+    option(
+        metavar="NAME",
+        help="A column of a table, or a field of a log or JSON, by name or by number from 1.",
+    ),
 ]
 Range = Annotated[
-    str | None, option("--range", metavar="LOW..HIGH", help="The values that can occur.")
+    str | None,
+    option(
+        "--range",
+        metavar="LOW..HIGH",
+        help="The values that can occur, as in 1..6, or 0..90:10 with a step.",
+    ),
 ]
 ByteOrder = Annotated[
     str, option(metavar="ORDER", help="Of raw words: little (the default) or big.")

@@ -114,7 +114,9 @@ def first_outputs(openings: Words, view: View, streams: Sequence[int], names: Na
     index, way = np.unravel_index(logs[..., column].argmax(), logs.shape[:2])
     low, high = (int(end(openings[:, column])) / view.range for end in (np.min, np.max))
     if high - low < 0.25 < np.median(np.ptp(openings, axis=1)) / view.range:
-        seen = f"Output {column + 1} always lies between {low:.3g} and {high:.3g} of the range"
+        ends = f"{low:.3g}", f"{high:.3g}"
+        where = f"at {ends[0]}" if ends[0] == ends[1] else f"between {listed(ends)}"
+        seen = f"Output {column + 1} always lies {where} of the range"
     else:
         part = next(part for i, part in enumerate(_parts(openings, view)) if i == index)
         seen = f"In output {column + 1}, {_observed(part, int(way), column)}"
