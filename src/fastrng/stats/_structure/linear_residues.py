@@ -16,8 +16,6 @@ from fastrng.stats._reduction import steady_combinations
 from fastrng.stats._structure.residues import WIDEST_RANGE, Combination, ResidueSearch, Values
 
 _MOST_CELLS = 1 << 21
-# Many pairs of windows show a faint short rule, and few pairs of longer windows a longer one.
-_LEAST_PAIRS = (2048, 16384)
 _PEAKS_TRIED = 3
 # Below these, rounding hides a relation from lattice reduction; above, `lattice` finds it.
 _RANGES_TO_REDUCE = range(16, 256)
@@ -85,7 +83,10 @@ class LinearResidues(ResidueSearch):
         if m % 2 == 0:
             yield from _by_parity(x)
         if m * m <= _MOST_CELLS:
-            for head in sorted({_digits(m, len(x) ** 2 / (2 * pairs)) for pairs in _LEAST_PAIRS}):
+            # Many pairs of windows show a faint short rule, and few pairs of longer windows a
+            # longer one. The wider the range, the sharper the rule, and the fewer it takes.
+            least_pairs = max(32, 12_000 // m), 100_000 // m
+            for head in sorted({_digits(m, len(x) ** 2 / (2 * pairs)) for pairs in least_pairs}):
                 yield from _by_transform(x, m, head)
         if m in _RANGES_TO_REDUCE:
             windows = x[: _TERMS * _WINDOWS].reshape(_WINDOWS, _TERMS)
