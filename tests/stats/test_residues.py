@@ -88,6 +88,13 @@ def test_the_top_bytes_of_a_lagged_rule_in_a_file():
     assert lagged_residues(data).counts["lags"] == (0, 24, 55)
 
 
+def test_floats_whose_low_bits_are_sound():
+    tops = lagged(24, 55, (1, 1), 2**32, 4000) >> 20
+    result = lagged_residues((tops + np.random.default_rng(0).random(4000)) / 2**12)
+    assert (result.counts["lags"], result.log10_pvalue < -99) == ((0, 24, 55), True)
+    assert "top 8 bits" in result.finding
+
+
 def test_the_diagnosis_states_the_rule():
     rolls = lagged(34, 55, (-1, 1), 2**31 - 1, 3000) * 6 // (2**31 - 1) + 1
     [cause] = battery(rolls, suite=[LaggedResidues()]).diagnoses

@@ -18,15 +18,17 @@ from fastrng._checks import whole
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import in_battery
 from fastrng._results import Result
-from fastrng._sources.layout import Layout, View
+from fastrng._sources.layout import Layout, View, fills_its_bits
 from fastrng.stats._sketches import outlying_pairs
-from fastrng.stats._structure.residues import WIDEST_RANGE, Combination, ResidueSearch, Values
+from fastrng.stats._structure.residues import Combination, ResidueSearch, Values
 
-# Short lags can afford the long sketches that faint rules need: (longest lag, bits in a sketch).
-_STAGES = ((128, 8192), (1300, 1024))
-# Rules are faintest in a range of a few values, which is worth a longer search.
-_STAGES_FOR_FEW_VALUES = ((128, 32768), (1300, 8192))
-_LAST_STAGE = (1 << 16, 512)
+# Each stage is a longest lag and the bits in a sketch. Rules are faintest among a few values, and
+# short lags can afford the long sketches that those need.
+_FOR_FEW_VALUES = ((128, 32768), (1300, 8192), (1 << 16, 512))
+_FOR_MANY_VALUES = ((128, 8192), (1300, 1024), (1 << 16, 512))
+# In bits and in whole words, other tests find the long lags at less cost.
+_FOR_BITS = ((128, 8192), (1300, 1024))
+_FOR_WORDS = ((1300, 512),)
 # Whatever a remainder adds to the sum when the generator wraps, some multiple of it is near 0.
 _MULTIPLES = (1, 2, 1, 3, 1, 2, 4, 1)
 _LEAST_PLACES = 64
@@ -85,9 +87,7 @@ class LaggedResidues(ResidueSearch):
         object.__setattr__(self, "longest_lag", whole("longest_lag", self.longest_lag, 8, 1 << 16))
 
     def views(self, layout: Layout) -> Sequence[View]:
-        own = View(layout.range)
-        is_small = own.width <= 16 or (not own.has_fair_bits and own.range <= WIDEST_RANGE)
-        return [own] if is_small else []
+        return [*dict.fromkeys((View(layout.range), *layout.main_views * layout.is_bytes))]
 
     @property
     def most_searched(self) -> int:
@@ -96,20 +96,21 @@ class LaggedResidues(ResidueSearch):
     def _fitted(self, stages: Sequence[tuple[int, int]], values: int) -> dict[int, int]:
         """The stages, with lags that the data allows. Of two that then tie, the first stays."""
         longest = min(self.longest_lag, values - max(_LEAST_PLACES, values // 8))
-        return {min(lags, longest): bits for lags, bits in reversed(stages)}
+        return {min(lags, longest): min(bits, values // 2 * 8) for lags, bits in reversed(stages)}
 
     def candidates(self, x: Values) -> Iterator[Combination]:
-        m = self.view.range
-        stages = _STAGES_FOR_FEW_VALUES if 2 < m < 16 else _STAGES
-        # On whole bytes and wider words, other tests find xors and long lags at less cost.
-        is_words = m >= 256 and self.view.has_fair_bits
-        for stage in self._fitted(stages if is_words else (*stages, _LAST_STAGE), len(x)).items():
-            yield from _triples(x, m, *stage)
-        for lags, bits in self._fitted(_STAGES, len(x)).items():
+        m = self.m
+        is_words = m >= 256 and fills_its_bits(m)
+        if m > 2:
+            stages = _FOR_WORDS if is_words else _FOR_FEW_VALUES if m < 16 else _FOR_MANY_VALUES
+            for lags, bits in self._fitted(stages, len(x)).items():
+                yield from _triples(x, m, lags, bits)
+        # An even modulus keeps a rule of xors in the lowest bit.
+        for lags, bits in self._fitted(_FOR_BITS, len(x)).items():
+            if m % 2 == 0 and not is_words:
+                yield from _triples(x & 1, 2, lags, bits)
             if m == 2:
                 yield from _quartets(x, min(lags, len(x) // 3), bits)
-            elif m % 2 == 0 and not is_words:  # an even modulus keeps a rule of xors
-                yield from _triples(x & 1, 2, lags, bits)
 
 
 @in_battery(LaggedResidues)
@@ -123,12 +124,12 @@ def lagged_residues(x: Any, width: int | None = None, *, longest_lag: int = 10_0
     Parameters
     ----------
     x : source
-        At least 300 values: words of up to 16 bits, bytes, or any other range up to 2⁴⁰.
+        At least 300 values, of any range. Words of over 16 bits give their top 8.
     width : int, optional
         The bits in each word.
     longest_lag : int, optional
         Up to 65,536; the time grows as its square. Lags stop at 3/4 of the number of values; and
-        at 1,300 for coin flips made by scaling, and for whole bytes and words.
+        at 1,300 for coin flips, bytes and words.
 
     Returns
     -------

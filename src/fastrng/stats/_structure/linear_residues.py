@@ -79,7 +79,7 @@ class LinearResidues(ResidueSearch):
         return [own] if 2 < own.range <= (255 if own.has_fair_bits else WIDEST_RANGE) else []
 
     def candidates(self, x: Values) -> Iterator[Combination]:
-        m = self.view.range
+        m = self.m
         if m % 2 == 0:
             yield from _by_parity(x)
         if m * m <= _MOST_CELLS:

@@ -18,7 +18,7 @@ from fastrng._engine.contract import Counts
 from fastrng._sources.layout import Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._structure.search import Search, Verdict
+from fastrng.stats._structure.search import Search, Verdict, fractions
 
 Values = NDArray[np.int64]
 
@@ -94,6 +94,14 @@ class ResidueSearch(Search):
 
     is_stopgap = True
 
+    @property
+    def m(self) -> int:
+        """The range that is searched: that of the values, or of the top 8 bits of wide ones."""
+        view = self.view
+        return (
+            view.range if view.range <= (1 << 16 if view.has_fair_bits else WIDEST_RANGE) else 256
+        )
+
     @abstractmethod
     def candidates(self, x: Values) -> Iterator[Combination]: ...
 
@@ -102,7 +110,9 @@ class ResidueSearch(Search):
     def most_searched(self) -> int: ...
 
     def search(self, words: Words) -> Counts:
-        x = words[: self.most_searched + _MOST_CHECKED].astype(np.int64)
+        words = words[: self.most_searched + _MOST_CHECKED]
+        is_whole = self.m == self.view.range
+        x = (words if is_whole else fractions(words, self.view.range) >> 56).astype(np.int64)
         # Confirming a rule takes far fewer values than finding it.
         fresh = len(x) - min(max(_LEAST_CHECKED, len(x) // 8), _MOST_CHECKED)
         scored = [
@@ -133,8 +143,11 @@ class ResidueSearch(Search):
         )
         chance = rule.chance(found["residues"] // rule.step)
         often = "all" if matches == checked else f"{phrases.share(matches, checked, chance)} of"
+        what = f"the values numbered from 0 to {self.m - 1:,}"
+        if self.m < self.view.range:
+            what = f"x the top 8 bits of the {phrases.words(self.view)}"
         finding = (
-            f"With the values numbered from 0 to {self.view.range - 1:,},\n"
+            f"With {what},\n"
             f"{rule} (mod {phrases.modulus(rule.modulus)})\n"
             f"is {_listed(found['residues'].tolist(), rule)} at {often} {checked:,} places that "
             f"the search never saw, where chance would give {100 * chance:.3g}%."
