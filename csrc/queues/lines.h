@@ -5,13 +5,13 @@
 #include "queues/network.h"
 
 FR_INLINE double draw(network *net, stream *from) {
-    if (from->end - from->next <= STREAM_RESERVE)
+    if (unread(from) <= FR_STREAM_RESERVE)
         net->hungry = true;
     return from->values[from->next++];
 }
 
 FR_INLINE double draw_uniform(network *net) {
-    return draw(net, &net->streams[0]);
+    return draw(net, &net->streams[net->plan.uniforms]);
 }
 
 /* Puts a job between two neighbours, of which either may be NONE. */

@@ -1,4 +1,4 @@
-/* The statistics that both engines keep. */
+/* The statistics that the event loop and the recursion both keep. */
 #ifndef FR_QUEUES_TALLY_H
 #define FR_QUEUES_TALLY_H
 
@@ -6,22 +6,26 @@
 
 #include "api/queues.h"
 
-/* Accounts for the time up to `now`, during which the number inside did not change. */
-FR_INLINE void elapse(fr_occupancy *occupancy, fr_state *states, double now) {
-    states[occupancy->inside].recent += now - occupancy->now;
-    occupancy->now = now;
+/* A time's bin is 6 bits of its exponent and 7 of its mantissa. The exponent wraps, so any unit of
+ * time will do: a bin's mean tells where it stands. */
+FR_INLINE void tally_time(fr_bin *bins, double time) {
+    fr_bin *bin = &bins[(bits_of(time) >> 45) % FR_BINS];
+    bin->count += bits_of(time) != 0;
+    bin->sum += time;
 }
 
-/* A wait's bin is 6 bits of its exponent and 7 of its mantissa. The exponent wraps, so any unit of
- * time will do: a bin's mean tells where it stands. */
-FR_INLINE void tally_leaver(fr_flow *flow, fr_wait_bin *bins, double wait, double service) {
-    bool waited = bits_of(wait) != 0;
-    fr_wait_bin *bin = &bins[(bits_of(wait) >> 45) % FR_WAIT_BINS];
-    bin->count += waited;
-    bin->sum += wait;
-    flow->waited += waited;
+FR_INLINE void tally_leaver(fr_flow *flow, fr_bin *bins, double wait, double service) {
+    tally_time(bins, wait);
+    flow->waited += bits_of(wait) != 0;
     flow->wait += wait;
     flow->service += service;
+}
+
+FR_INLINE void tally_journey(fr_bin *bins, double stay, double wait) {
+    if (bins) {
+        tally_time(bins, stay);
+        tally_time(bins + FR_BINS, wait);
+    }
 }
 
 #endif

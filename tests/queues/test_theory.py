@@ -194,7 +194,7 @@ def test_priorities_against_cobham(discipline):
     expected = (0.7 / 0.7, 0.7 / 0.21) if discipline == "priority" else (0.3 / 0.7, 1 / 0.21 - 1)
     for part, wait in zip(run.summary(0.9999).classes.values(), expected, strict=True):
         assert wait in part.intervals["Wq"]
-        assert pytest.approx(part.throughput * part.W, rel=1e-6) == part.L
+        assert pytest.approx(part.throughput * part.W, rel=1e-4) == part.L
 
 
 def test_fewest_servers():

@@ -2,11 +2,14 @@
 
 from fastrng._stochastic.poisson import TimeVarying
 from fastrng._stochastic.schedule import Schedule
+from fastrng.queues._model.arrivals import Batches
 from fastrng.queues._model.laws import Constant, Erlang
+from fastrng.queues._model.routes import Route, Shortest, Step
 from fastrng.queues._network import Network
 from fastrng.queues._results.intervals import Interval
 from fastrng.queues._results.network_run import NetworkRun
 from fastrng.queues._results.network_summary import NetworkSummary
+from fastrng.queues._results.periods import PeriodSummary
 from fastrng.queues._results.run import Run
 from fastrng.queues._results.summary import ClassSummary, Summary
 from fastrng.queues._simulate import simulate
@@ -16,9 +19,10 @@ from fastrng.queues._theory.network_solution import NetworkSolution
 from fastrng.queues._theory.solution import Solution
 from fastrng.queues._theory.solve import erlang_a, solve
 from fastrng.queues._theory.staffing import fewest_servers
-from fastrng.queues._topologies import Route, Step, gordon_newell, jackson, multiclass, tandem
+from fastrng.queues._topologies import gordon_newell, jackson, multiclass, parallel, tandem
 
 __all__ = [
+    "Batches",
     "ClassSummary",
     "Constant",
     "Erlang",
@@ -27,9 +31,11 @@ __all__ = [
     "NetworkRun",
     "NetworkSolution",
     "NetworkSummary",
+    "PeriodSummary",
     "Route",
     "Run",
     "Schedule",
+    "Shortest",
     "Solution",
     "Step",
     "Summary",
@@ -42,6 +48,7 @@ __all__ = [
     "gordon_newell",
     "jackson",
     "multiclass",
+    "parallel",
     "simulate",
     "solve",
     "tandem",

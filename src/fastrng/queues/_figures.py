@@ -34,6 +34,10 @@ def label(name: object) -> str:
     return str(name) if str(name).isprintable() else ascii(name)
 
 
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
+
+
 def figures_table(heading: str, parts: Mapping[str, object], names: Sequence[str]) -> str:
     rows = [(key, *(figure(getattr(part, name)) for name in names)) for key, part in parts.items()]
     return table([(heading, *names), *rows])

@@ -138,7 +138,7 @@ def _gamma(phases: int, scale: float, rng: np.random.Generator, duration: float)
     return lambda count: rng.gamma(phases, scale, count)
 
 
-def _in_turn(pieces: Iterator[Floats], filler: float) -> Sampler:
+def in_turn(pieces: Iterator[Floats], filler: float) -> Sampler:
     """Hands out the pieces in any lengths, and then the filler for ever."""
     held = np.empty(0)
 
@@ -155,7 +155,7 @@ def _in_turn(pieces: Iterator[Floats], filler: float) -> Sampler:
 
 
 def _trace(trace: Floats, filler: float, rng: np.random.Generator, duration: float) -> Sampler:
-    return _in_turn(iter([trace]), filler)
+    return in_turn(iter([trace]), filler)
 
 
 def _varying(process: TimeVarying, rng: np.random.Generator, duration: float) -> Sampler:
@@ -166,7 +166,7 @@ def _varying(process: TimeVarying, rng: np.random.Generator, duration: float) ->
                 yield np.diff(dates, prepend=last)
                 last = dates[-1]
 
-    return _in_turn(gaps(), math.inf)
+    return in_turn(gaps(), math.inf)
 
 
 def _distribution_law(name: str, given: Any) -> Law:

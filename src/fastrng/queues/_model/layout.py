@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
+from fastrng.queues._model.dates import Timescale
 from fastrng.queues._model.parts import Model
 
 
@@ -13,12 +14,16 @@ class Layout:
     model: Model
     routes: Mapping[Hashable, range] = field(default_factory=dict)
     population: int = 0  # 0 for an open network
+    scale: Timescale = field(default_factory=Timescale)
 
     def steps_at(self, station: int) -> list[tuple[Hashable, int]]:
         """The class, and the place in its route, of each stage at a station."""
-        return [
-            (name, step)
-            for name, stages in self.routes.items()
-            for step, stage in enumerate(stages)
-            if self.model.stages[stage].station == station
-        ]
+        found, every = [], self.model.stages
+        for name, stages in self.routes.items():
+            step, end = -1, stages.start
+            for stage in stages:
+                if stage == end:  # the choices of one step follow each other
+                    step, end = step + 1, end + every[stage].choices
+                if every[stage].station == station:
+                    found.append((name, step))
+        return found

@@ -1,4 +1,4 @@
-"""What is simulated, and for how long. A lone queue is a network of one station."""
+"""What is simulated. A lone queue is a network of one station."""
 
 import math
 import numbers
@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from fastrng._arrays import Floats, non_negative, refuse
 from fastrng._checks import finite, whole
 from fastrng._errors import InputError, InputTypeError
-from fastrng._stochastic.memory import MOST_EVENTS
-from fastrng.queues._model.laws import Law, rate_of
+from fastrng._stochastic.schedule import Schedule
+from fastrng.queues._model.laws import Law
 
 # In the order of the constants in csrc/api/queues.h.
 DISCIPLINES = ("fifo", "lifo", "random", "priority", "preemptive", "ps")
@@ -20,19 +22,31 @@ _SYNONYMS = {
     "lcfs": "lifo",
     "siro": "random",
     "nonpreemptive": "priority",
+    "pnp": "priority",
+    "np": "priority",
     "preemptivepriority": "preemptive",
+    "preemptiveresume": "preemptive",
+    "pr": "preemptive",
     "processorsharing": "ps",
 }
+WITH_PRIORITIES = ("priority", "preemptive")
 
 Balking = Callable[[int], float]
 
 
 @dataclass(frozen=True)
 class Station:
-    servers: float = 1
+    servers: float = 1  # with shifts, the most that are on duty
     capacity: float = math.inf
     discipline: str = "fifo"
     balking: Balking | None = None
+    shifts: Schedule | None = None
+    overtime: bool = False  # whether a service outlasts the end of a shift
+    holds: bool = False  # whether one who finds it full keeps a server at the station before
+
+    @property
+    def mean_servers(self) -> float:
+        return self.shifts.mean if self.shifts else self.servers
 
 
 @dataclass(frozen=True)
@@ -47,6 +61,7 @@ class Stage:
     turns: tuple[tuple[int, float], ...] = ()  # the next stages, with their probabilities
     population: int = 0  # 0 for an endless one
     initial: int = 0
+    choices: int = 1  # one sent here joins the shortest of so many stages, from this one on
 
 
 @dataclass(frozen=True)
@@ -73,51 +88,37 @@ class Model:
         rate = 0.0
         for stage in self.stages:
             if stage.arrival and stage.population:
-                servers = self.stations[stage.station].servers
+                servers = self.stations[stage.station].mean_servers
                 rate += min(stage.population * stage.arrival.rate, servers * stage.service.rate)
             elif stage.arrival:
                 rate += stage.arrival.rate
         return rate
 
+    @property
+    def varies(self) -> bool:
+        """Whether the arrivals or the servers change with time."""
+        shifts = any(station.shifts for station in self.stations)
+        return shifts or any(law.kind == "varying" for law in self.sources)
+
+    @property
+    def diverts(self) -> str:
+        """Why the traffic equations do not give the rates of a network's visits, if they do not."""
+        if any(stage.choices > 1 for stage in self.stages):
+            return "customers join the shortest queue"
+        if any(stage.patience for stage in self.stages):
+            return "customers give up"
+        if any(station.capacity < math.inf for station in self.stations):
+            return "a station has a capacity"
+        return ""
+
+    @property
+    def beyond_formulas(self) -> str:
+        """Why a network has neither a product form nor a fluid limit here, or nothing."""
+        shifts = any(station.shifts for station in self.stations)
+        return "servers work in shifts" if shifts else self.diverts
+
     def stages_at(self, station: int) -> list[int]:
         return [index for index, stage in enumerate(self.stages) if stage.station == station]
-
-
-@dataclass(frozen=True)
-class Extent:
-    """A run ends at `duration`, or when `customers` have come and gone. One is finite."""
-
-    duration: float
-    customers: float
-    warmup: float
-
-
-def as_extent(model: Model, duration: object, customers: object, warmup: object) -> Extent:
-    supply = sum(law.length for law in model.sources)
-    if customers is not None:
-        count: float = whole("customers", customers, 0, MOST_EVENTS)
-        if count > supply:
-            raise InputError(f"customers is {count}, but the arrivals end after {supply}")
-    elif duration is not None:
-        count = math.inf
-    else:
-        lone = len(model.stages) == 1
-        count = min(law.length for law in model.laws) - model.initial if lone else math.inf
-        count = supply if supply < math.inf else max(count, 0)
-        if count == math.inf:
-            raise InputError("say how long to run, with duration= or customers=")
-    end = math.inf if duration is None else rate_of("duration", duration, zero=True)
-    start = rate_of("warmup", warmup, zero=True)
-    if start and start >= end:
-        raise InputError(f"warmup ({start:g}) must be shorter than duration ({end:g})")
-    if end == math.inf and any(law.kind == "varying" for law in model.sources):
-        raise InputError("arrivals at a rate that varies with time need duration=")
-    if min(count, supply) == math.inf and model.arrival_rate * end > MOST_EVENTS:
-        raise InputError(
-            f"about {model.arrival_rate * end:.3g} customers would arrive, which would take "
-            "days or more; check that the rates and the duration use the same unit of time"
-        )
-    return Extent(end, count, start)
 
 
 def count_or_infinity(name: str, value: object, low: int = 1) -> float:
@@ -127,6 +128,27 @@ def count_or_infinity(name: str, value: object, low: int = 1) -> float:
     if isinstance(value, str) and value.lower() in ("inf", "∞"):
         return math.inf
     return whole(name, value, low, 10**15)
+
+
+def as_station(
+    name: str, servers: Any, capacity: object, discipline: object, overtime: object
+) -> Station:
+    """`servers`, which the user calls `name`, is a count, a Schedule or a list of counts."""
+    if not isinstance(overtime, bool | np.bool_):
+        raise InputTypeError(f"overtime must be True or False, not {type(overtime).__name__}")
+    if isinstance(servers, list | tuple) or np.ndim(servers):
+        servers = Schedule(non_negative(name, servers, 1))
+    shifts, order = servers if isinstance(servers, Schedule) else None, as_discipline(discipline)
+    if shifts:
+        counts = (whole(f"{name} in period {i}", n, 0, 10**15) for i, n in enumerate(shifts.values))
+        count: float = max(counts)
+        if not count:
+            raise InputError(f"{name} is 0 in every period, so no one would be served")
+        if overtime and order == "ps":
+            raise InputError("under processor sharing no one has a server, so drop overtime=")
+    else:
+        count = count_or_infinity(name, servers)
+    return Station(count, as_capacity(capacity, count), order, None, shifts, bool(overtime))
 
 
 def as_capacity(value: object, servers: float) -> float:

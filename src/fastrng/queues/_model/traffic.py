@@ -57,6 +57,6 @@ def by_station(model: Model, values: Floats) -> Floats:
 def station_loads(model: Model, rates: Floats, service_means: Floats | None = None) -> Floats:
     if service_means is None:
         service_means = np.array([stage.service.mean for stage in model.stages])
-    with np.errstate(invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         work = by_station(model, np.where(rates == 0, 0.0, rates * service_means))
-        return work / np.array([station.servers for station in model.stations], np.float64)
+        return work / np.array([station.mean_servers for station in model.stations], np.float64)

@@ -3,122 +3,131 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fastrng._arrays import Floats
 from fastrng.queues._figures import ratio
-from fastrng.queues._results.intervals import (
-    Interval,
-    correlation,
-    grouped,
-    interval,
-    keeps_growing,
-)
-from fastrng.queues._simulation.tallies import Measurement, Table
+from fastrng.queues._results.intervals import Ratios
+from fastrng.queues._simulation.experiment import GROUPS
+from fastrng.queues._simulation.tallies import Measurement, Table, joined, merged_bins
 
-SHARES = ("utilisation", "wait_probability", "blocking", "balking", "abandonment")
-
-# Batches that are independent show a correlation above this about once in a hundred runs.
-_MOST_CORRELATION = 0.4
-
-Ratios = dict[str, tuple[Floats, Floats]]
+PERCENTILES = (50, 90, 95, 99)
 
 
 class Totals:
-    """Totals after the warm-up: one for each replication, or for each batch of a single one."""
+    """Totals after the warm-up: one for each replication, or for each group of a single one."""
 
     def __init__(self, measurements: Sequence[Measurement]) -> None:
         self.measurements = measurements
-        self.time = self._units([np.diff(m.ends) for m in measurements])
+        self._flows = joined([m.flows for m in measurements])
+        self._occupancies = joined([m.occupancies for m in measurements])
+        lengths = np.array([len(m.flows) for m in measurements])
+        self._firsts = np.cumsum(lengths) - lengths
+        self._lasts = self._firsts + lengths - 1
+        places = np.arange(lengths.sum()) - np.repeat(self._firsts, lengths)
+        batches = np.repeat([m.batches for m in measurements], lengths)
+        self._timed = (places > 0) & (places <= batches)
+        self._counted = places > 0 if measurements[0].counts_emptying else self._timed
+        groups = min(GROUPS, batches[0])
+        several = len(measurements) > 1
+        self._units = self._firsts if several else 1 + np.arange(groups) * batches[0] // groups
+        self._spans = np.diff(self._occupancies["now"][:, 0], prepend=0)
+        self.time = self._sums(self._spans, self._timed)
 
-    @staticmethod
-    def _units(batches: list[Floats]) -> Floats:
-        return grouped(batches[0]) if len(batches) == 1 else np.array([b.sum() for b in batches])
+    def _sums(self, rows: Table, kept: Table) -> Floats:
+        return np.add.reduceat(np.where(kept, rows, 0.0), self._units)
+
+    def _rows(self, name: str, stages: Sequence[int]) -> Table:
+        column = self._flows[name]
+        return column[:, stages[0]] if len(stages) == 1 else column[:, stages].sum(axis=1)
 
     def flow(self, name: str, stages: Sequence[int]) -> Floats:
-        return self._units([m.flows[name][1:, stages].sum(axis=1) for m in self.measurements])
+        """For an average over customers."""
+        return self._sums(self._rows(name, stages), self._counted)
+
+    def timed_flow(self, name: str, stages: Sequence[int]) -> Floats:
+        """For an average over `time`."""
+        return self._sums(self._rows(name, stages), self._timed)
 
     def occupancy(self, name: str, station: int) -> Floats:
-        return self._units([m.occupancies[name][1:, station] for m in self.measurements])
+        return self._sums(self._occupancies[name][:, station], self._timed)
 
     def count(self, name: str, stages: Sequence[int]) -> int:
         """Over the whole of every replication, warm-up included."""
-        return sum(int(m.flows[name][:, stages].sum()) for m in self.measurements)
+        return int(self._rows(name, stages).sum())
+
+    def inside(self, station: int) -> int:
+        """At the ends of the replications."""
+        return int(self._occupancies["inside"][self._lasts, station].sum())
+
+    def busy_periods(self, station: int) -> tuple[int, float]:
+        """How many there were, and the length of the longest."""
+        rows = self._occupancies[:, station]
+        under_way = np.count_nonzero(rows["inside"][self._firsts])
+        count = rows["busy_periods"][self._timed].sum() + under_way
+        return int(count), float(rows["longest_busy"][self._timed].max())
 
     def flow_ratios(self, stages: Sequence[int]) -> Ratios:
         arrived, served = self.flow("arrived", stages), self.flow("served", stages)
         abandoned = self.flow("abandoned", stages)
         left, wait = served + abandoned, self.flow("wait", stages)
         return {
-            "L": (self.flow("area", stages), self.time),
-            "Lq": (self.flow("waiting_area", stages), self.time),
-            "W": (wait + self.flow("service", stages), left),
+            "L": (self.timed_flow("area", stages), self.time),
+            "Lq": (self.timed_flow("waiting_area", stages), self.time),
+            "W": (wait + self.flow("service", stages) + self.flow("held", stages), left),
             "Wq": (wait, left),
-            "throughput": (served, self.time),
+            "throughput": (self.timed_flow("served", stages), self.time),
             "wait_probability": (self.flow("waited", stages), left),
             "blocking": (self.flow("blocked", stages), arrived),
             "balking": (self.flow("balked", stages), arrived),
             "abandonment": (abandoned, arrived),
         }
 
-    def _levels(self, stages: Sequence[int]) -> list[Floats]:
+    def levels(self, stages: Sequence[int]) -> list[Floats]:
         """The mean number present in each batch of each replication."""
-        levels = []
-        for m in self.measurements:
-            spans, areas = np.diff(m.ends), m.flows["area"][1:, stages].sum(axis=1)
-            levels.append(areas[spans > 0] / spans[spans > 0])
-        return levels
+        kept = self._timed & (self._spans > 0)
+        levels = self._rows("area", stages)[kept] / self._spans[kept]
+        return np.split(levels, np.cumsum(kept)[self._lasts[:-1]])
 
-    def growing(self, stages: Sequence[int]) -> bool:
-        verdicts = [keeps_growing(levels) for levels in self._levels(stages)]
-        return 2 * sum(verdicts) > len(verdicts)
+    def states(self, station: int, name: str) -> Floats:
+        tables = [m.states[station] for m in self.measurements]
+        places = np.concatenate([np.arange(len(table)) for table in tables])
+        return np.bincount(places, joined(tables)[name]).astype(np.float64)
 
-    def too_short(self, stages: Sequence[int]) -> bool:
-        """Whether the intervals rest on batches that are not independent."""
-        if len(self.measurements) > 1:
-            return False
-        levels = self._levels(stages)[0]
-        return len(levels) < 16 or correlation(levels) > _MOST_CORRELATION
+    def histogram(self, numbers: Sequence[int], count: float) -> "Histogram":
+        """Of `count` times, whose positive ones are in these bins of each measurement."""
+        parts = [merged_bins([m.bins[n] for n in numbers]) for m in self.measurements]
+        return Histogram(joined(parts), count)
 
 
 def estimates(ratios: Ratios) -> dict[str, Any]:
-    return {name: ratio(above.sum(), below.sum()) for name, (above, below) in ratios.items()}
-
-
-def intervals(ratios: Ratios, confidence: float, meaningful: bool) -> dict[str, Interval]:
-    return {
-        name: interval(above, below, confidence, name in SHARES) if meaningful else Interval()
-        for name, (above, below) in ratios.items()
-    }
-
-
-def state_totals(measurements: Sequence[Measurement], station: int, name: str) -> Floats:
-    totals = np.zeros(max(len(m.states[station]) for m in measurements))
-    for m in measurements:
-        totals[: len(m.states[station])] += m.states[station][name]
-    return np.maximum(totals, 0)  # rounding can put two departures an ulp out of order
+    above, below = np.array(list(ratios.values())).sum(axis=2).T.tolist()
+    return dict(zip(ratios, map(ratio, above, below), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
-class WaitHistogram:
-    """The mean wait in each bin, rising from 0, and how many waited no longer."""
+class Histogram:
+    bins: Table
+    count: float
 
-    waits: Floats
-    cumulative: Floats
-
-    @classmethod
-    def of(cls, bins: Sequence[Table], left: float) -> "WaitHistogram":
-        counts = np.concatenate([part["count"] for part in bins])
-        waits = np.concatenate([part["sum"] for part in bins]) / counts
-        order = np.argsort(waits)
-        cumulative = np.cumsum(np.append(left - counts.sum(), counts[order]))
-        return cls(np.append(0.0, waits[order]), cumulative)
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats]:
+        """The mean time in each bin, rising from 0, and how many took no longer."""
+        counts = self.bins["count"]
+        times = self.bins["sum"] / counts
+        order = np.argsort(times)
+        cumulative = np.cumsum(np.append(self.count - counts.sum(), counts[order]))
+        return np.append(0.0, times[order]), cumulative
 
     def percentile(self, percent: float) -> float:
-        left = self.cumulative[-1]
-        if not left:
+        if not self.count:
             return math.nan
-        rank = max(percent * left / 100, 0.5)
-        return float(self.waits[np.searchsorted(self.cumulative, min(rank, left))])
+        times, cumulative = self._steps
+        rank = max(percent * self.count / 100, 0.5)
+        return float(times[np.searchsorted(cumulative, min(rank, self.count))])
+
+    def percentiles(self) -> dict[int, float]:
+        return {percent: self.percentile(percent) for percent in PERCENTILES}

@@ -8,9 +8,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fastrng._arrays import Floats
-from fastrng.queues._figures import ratio
 
-_GROUPS = 8
+_SHARES = (
+    *("utilisation", "held", "wait_probability", "service_level"),
+    *("blocking", "balking", "abandonment"),
+)
+
+Ratios = dict[str, tuple[Floats, Floats]]  # totals above and below, for each independent unit
 
 
 @dataclass(frozen=True)
@@ -30,48 +34,42 @@ class Interval:
         return "" if math.isnan(self.low) else f"{self.low:.5g} to {self.high:.5g}"
 
 
-def grouped(batches: Floats) -> Floats:
-    """Joins neighbouring batches into a few, which are closer to independent."""
-    count = min(_GROUPS, len(batches))
-    return np.add.reduceat(batches, np.arange(count) * len(batches) // count)
+def _spread(ratios: Ratios) -> tuple[Floats, Floats, Floats]:
+    """The ratios of the sums; the standard errors of their logarithms, or of the log-odds of
+    shares, by the delta method; and 1 for each share."""
+    above, below = np.array(list(ratios.values()), np.float64).transpose(1, 0, 2)
+    shares, count = np.array([name in _SHARES for name in ratios], np.float64), above.shape[1]
+    with np.errstate(all="ignore"):
+        total = above.sum(axis=1)
+        estimates = total / below.sum(axis=1)
+        residuals = (above - estimates[:, None] * below) / total[:, None]
+        errors = np.sqrt((residuals**2).sum(axis=1) * count / (count - 1)) / (
+            1 - shares * estimates
+        )
+        # What never happened in this run may be rare, not impossible, and it cannot say how rare.
+        known = (estimates > 0) & (shares * estimates < 1) & (count > 1)
+    return estimates, np.where(known, errors, math.nan), shares
 
 
-def interval(numerators: Floats, denominators: Floats, confidence: float, share: bool) -> Interval:
-    """For the ratio of the sums, by the delta method and Student's t.
+def relative_errors(ratios: Ratios) -> dict[str, float]:
+    return dict(zip(ratios, _spread(ratios)[1].tolist(), strict=True))
 
-    A queue's averages are skewed, and those that come out low also look too precise. So the
-    interval is symmetric in the logarithm, or in the log-odds for a `share` from 0 to 1.
+
+def intervals(ratios: Ratios, confidence: float, meaningful: bool) -> dict[str, Interval]:
+    """By Student's t.
+
+    A queue's averages are skewed, and those that come out low also look too precise. So an
+    interval is symmetric in the logarithm, or in the log-odds for a share from 0 to 1.
     """
-    count, total = len(numerators), float(numerators.sum())
-    estimate = ratio(total, denominators.sum())
-    # What never happened in this run may be rare, not impossible, and the run cannot say how rare.
-    if count < 2 or not estimate > 0 or (share and estimate >= 1):
-        return Interval()
-    residuals = (numerators - estimate * denominators) / total
-    relative_error = math.sqrt(float(residuals @ residuals) * count / (count - 1))
-    reach = float(stdtrit(count - 1, (1 + confidence) / 2)) * relative_error
-    if not share:
-        factor = math.exp(min(reach, 200))
-        return Interval(estimate / factor, estimate * factor)
-    factor = math.exp(min(reach / (1 - estimate), 200))
-    against = (1 - estimate) / estimate
-    return Interval(1 / (1 + against * factor), 1 / (1 + against / factor))
-
-
-def correlation(batches: Floats) -> float:
-    """Between each batch and the next."""
-    deviations = batches - batches.mean()
-    scale = np.abs(deviations).max()
-    if not scale > 1e-9 * batches.mean():
-        return 0.0
-    deviations /= scale
-    return float(deviations[1:] @ deviations[:-1] / (deviations @ deviations))
-
-
-def keeps_growing(levels: Floats) -> bool:
-    """Whether the whole last quarter of the batches lies above the whole first, and far above."""
-    quarter = len(levels) // 4
-    if quarter < 6:
-        return False
-    first, last = levels[:quarter], levels[-quarter:]
-    return bool(last.min() > first.max() and last.mean() > 2 * first.mean())
+    if not meaningful:
+        return dict.fromkeys(ratios, Interval())
+    estimates, errors, shares = _spread(ratios)
+    count = len(next(iter(ratios.values()))[0])
+    factors = np.exp(np.minimum(stdtrit(count - 1, (1 + confidence) / 2) * errors, 200))
+    with np.errstate(all="ignore"):
+        ends = np.array([estimates / factors, estimates * factors])
+        ends /= 1 + shares * (ends - estimates)
+    return {
+        name: Interval() if math.isnan(low) else Interval(low, high)
+        for name, low, high in zip(ratios, *ends.tolist(), strict=True)
+    }

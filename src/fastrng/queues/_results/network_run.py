@@ -9,44 +9,56 @@ from fastrng._checks import probability
 from fastrng._errors import InputError
 from fastrng._stochastic.path import Path
 from fastrng.queues._model.layout import Layout
-from fastrng.queues._results.estimates import Totals
 from fastrng.queues._results.network_summary import NetworkSummary, summarise_network
-from fastrng.queues._results.run import count_path, visit_table
-from fastrng.queues._simulation.experiment import Replication
+from fastrng.queues._results.records import all_visits, count_path, name_column, visit_table
+from fastrng.queues._results.run import BaseRun
 from fastrng.queues._simulation.tallies import Table
 from fastrng.queues._theory.network_solution import NetworkSolution
 from fastrng.queues._theory.solve_network import solve_network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NetworkRun:
-    """`summary()` pools the replications. Visits and the path are those of the first."""
+class NetworkRun(BaseRun):
+    """What `Network.simulate` returns.
+
+    `summary()` and `visits` take in every replication. The path is that of the first.
+
+    Examples
+    --------
+    >>> from fastrng.queues import Constant, tandem
+    >>> run = tandem([1], [Constant(2), Constant(3)]).simulate()
+    >>> run.visits[["station", "departure"]].tolist()
+    [(0, 3.0), (1, 6.0)]
+    """
 
     _layout: Layout
-    _replications: tuple[Replication, ...]
 
-    @property
-    def duration(self) -> float:
-        """The date at which the run ended."""
-        return float(self._replications[0].measurement.ends[-1])
-
-    def _stations_visited(self) -> Table:
+    def _stations_of(self, visits: Table) -> Table:
         stations = np.array([stage.station for stage in self._layout.model.stages], np.int32)
-        return stations[self._replications[0].visits["stage"]]
+        return stations[visits["stage"]]
 
     @cached_property
     def visits(self) -> Table:
-        """A row for each visit to a station: customer, class, station, and as `Run.customers`."""
-        visits = self._replications[0].visits
+        """A row for each visit to a station, much as in `Run.customers`.
+
+        It adds customer, station, and the time held after service for want of room further on.
+        `class` is a number, and its name is in class_name.
+        """
+        visits, replications = all_visits(self._replications)
         classes = np.zeros(len(self._layout.model.stages), np.int32)
         for number, stages in enumerate(self._layout.routes.values()):
             classes[stages] = number
-        columns = {"customer": visits["customer"], "class": classes[visits["stage"]]}
-        return visit_table(visits, **columns, station=self._stations_visited())
-
-    @cached_property
-    def replications(self) -> tuple["NetworkRun", ...]:
-        return tuple(NetworkRun(self._layout, (one,)) for one in self._replications)
+        numbers = classes[visits["stage"]]
+        names = name_column(list(self._layout.routes), numbers)
+        return visit_table(
+            visits,
+            {
+                "customer": visits["customer"],
+                "class": numbers,
+                "station": self._stations_of(visits),
+            },
+            {"replication": replications, "class_name": names, "held": visits["held"]},
+        )
 
     @cached_property
     def theory(self) -> NetworkSolution | None:
@@ -58,14 +70,15 @@ class NetworkRun:
 
     def path(self) -> Path:
         """The number of customers present, with a column for each station."""
-        visits, places = self._replications[0].visits, self._stations_visited()
-        stations = range(len(self._layout.model.stations))
+        visits = self._replications[0].visits
+        places, stations = self._stations_of(visits), range(len(self._layout.model.stations))
         return count_path([visits[places == station] for station in stations], self.duration)
 
     def summary(self, confidence: float = 0.95) -> NetworkSummary:
+        """The figures, with intervals at this level of `confidence`."""
         confidence = probability("confidence", confidence)
-        totals = Totals([one.measurement for one in self._replications])
-        return summarise_network(self._layout, totals, self.theory, confidence)
+        plan = self._replications[0].plan
+        return summarise_network(self._layout, plan, self._totals(), self.theory, confidence)
 
     def __repr__(self) -> str:
         return repr(self.summary())

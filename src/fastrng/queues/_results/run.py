@@ -1,64 +1,78 @@
 """The result of simulating one queue."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from fastrng._arrays import Floats, frozen
 from fastrng._checks import probability
 from fastrng._stochastic.path import Path
+from fastrng.queues._model.dates import Timescale
 from fastrng.queues._results.estimates import Totals
 from fastrng.queues._results.outlook import outlook
+from fastrng.queues._results.records import (
+    all_visits,
+    count_path,
+    departures_of,
+    name_column,
+    visit_table,
+)
 from fastrng.queues._results.summary import Summary, summarise
-from fastrng.queues._simulation.experiment import Replication
-from fastrng.queues._simulation.tallies import OUTCOMES, Table
+from fastrng.queues._simulation.replications import Replication
+from fastrng.queues._simulation.tallies import Table
 from fastrng.queues._theory.solution import Solution
 
 
-def count_path(groups: list[Table], end: float) -> Path:
-    """How many of each group of visits are under way, as one column for each group."""
-    lost = [OUTCOMES.index("blocked"), OUTCOMES.index("balked")]
-    changes = [
-        (visits["arrival"][~np.isin(visits["outcome"], lost)], _departures(visits))
-        for visits in groups
-    ]
-    times = np.unique(np.concatenate([[0.0, end], *(dates for pair in changes for dates in pair)]))
-    counts = [
-        np.searchsorted(ups, times, side="right") - np.searchsorted(downs, times, side="right")
-        for ups, downs in changes
-    ]
-    return Path(times, np.stack(counts, axis=1))
-
-
-def _departures(visits: Table) -> Floats:
-    dates = visits["departure"]
-    return np.sort(dates[~np.isnan(dates)], kind="stable")
-
-
-def visit_table(visits: Table, **columns: Table) -> Table:
-    """The visits as users see them, with outcomes in words."""
-    for name in ("arrival", "start", "departure", "wait", "service"):
-        columns[name] = visits[name]
-    columns["outcome"] = np.array(OUTCOMES)[visits["outcome"]]
-    result = np.empty(len(visits), [(name, column.dtype) for name, column in columns.items()])
-    for name, column in columns.items():
-        result[name] = column
-    return frozen(result)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """`summary()` pools the replications. Dates and the path are those of the first."""
+class BaseRun:
+    """What the runs of a queue and of a network share."""
 
     _replications: tuple[Replication, ...]
-    _class_names: tuple[Hashable, ...]
+    _scale: Timescale
 
     @property
     def duration(self) -> float:
         """The date at which the run ended."""
         return float(self._replications[0].measurement.ends[-1])
+
+    @property
+    def horizon(self) -> float:
+        """When averages over time stop: at the last arrival, if `customers` cut them off."""
+        return self._replications[0].measurement.horizon
+
+    @property
+    def origin(self) -> np.datetime64 | None:
+        """The date that time 0 stands for, if the arrivals were dates."""
+        return self._scale.origin
+
+    @cached_property
+    def replications(self) -> tuple[Self, ...]:
+        """Each replication, as a run of its own."""
+        return tuple(replace(self, _replications=(one,)) for one in self._replications)
+
+    def _totals(self) -> Totals:
+        return Totals([one.measurement for one in self._replications])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(BaseRun):
+    """What `simulate` returns.
+
+    `summary()` and `customers` take in every replication. The other dates and the path are those
+    of the first.
+
+    Examples
+    --------
+    >>> from fastrng.queues import simulate
+    >>> run = simulate([1, 1], [3, 1])
+    >>> run.departures.tolist(), run.path().at(3)
+    ([4.0, 5.0], 2)
+    """
+
+    _class_names: tuple[Hashable, ...]
 
     @cached_property
     def arrivals(self) -> Floats:
@@ -68,7 +82,7 @@ class Run:
     @cached_property
     def departures(self) -> Floats:
         """The dates, in order, at which customers left: served, or out of patience."""
-        return frozen(_departures(self._replications[0].visits))
+        return frozen(departures_of(self._replications[0].visits))
 
     @cached_property
     def waits(self) -> Floats:
@@ -78,16 +92,17 @@ class Run:
 
     @cached_property
     def customers(self) -> Table:
-        """A row for each arrival: class, arrival, start, departure, wait, service, outcome.
+        """A row for each arrival in each replication.
 
-        Classes are numbered from 0. NaN marks what has not happened.
+        The columns are class, arrival, start, departure, wait, service, outcome, server,
+        replication and class_number. NaN marks what has not happened, and -1 no server.
         """
-        visits = self._replications[0].visits
-        return visit_table(visits, **{"class": visits["stage"]})
-
-    @cached_property
-    def replications(self) -> tuple["Run", ...]:
-        return tuple(Run((one,), self._class_names) for one in self._replications)
+        visits, replications = all_visits(self._replications)
+        return visit_table(
+            visits,
+            {"class": name_column(self._class_names, visits["stage"])},
+            {"replication": replications, "class_number": visits["stage"]},
+        )
 
     @property
     def theory(self) -> Solution | None:
@@ -100,16 +115,11 @@ class Run:
         return Path(times, counts[:, 0])
 
     def summary(self, confidence: float = 0.95) -> Summary:
-        model = self._replications[0].model
-        measurements = [one.measurement for one in self._replications]
-        return summarise(
-            Totals(measurements),
-            model,
-            0,
-            outlook(model, measurements[0]),
-            probability("confidence", confidence),
-            self._class_names,
-        )
+        """The figures, with intervals at this level of `confidence`."""
+        confidence = probability("confidence", confidence)
+        plan, totals, names = self._replications[0].plan, self._totals(), self._class_names
+        expected = outlook(plan.model, totals, names)
+        return summarise(totals, plan, 0, expected, confidence, names, self._scale.unit)
 
     def __repr__(self) -> str:
         return repr(self.summary())

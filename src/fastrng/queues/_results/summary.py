@@ -1,7 +1,7 @@
 """The figures of one station over a run."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,23 +9,26 @@ import numpy as np
 
 from fastrng._arrays import Floats, frozen
 from fastrng.queues._figures import Reportable, figure, figures_table, label, ratio, strict, table
-from fastrng.queues._model.parts import Model
-from fastrng.queues._results.estimates import (
-    Totals,
-    WaitHistogram,
-    estimates,
-    intervals,
-    state_totals,
-)
-from fastrng.queues._results.intervals import Interval
+from fastrng.queues._results.cautions import cautions, growing
+from fastrng.queues._results.estimates import PERCENTILES, Histogram, Totals, estimates
+from fastrng.queues._results.intervals import Interval, Ratios, intervals
+from fastrng.queues._results.outlook import Outlook
+from fastrng.queues._results.periods import PeriodSummary, periods_table, summarise_periods
+from fastrng.queues._simulation.plan import Plan
 from fastrng.queues._theory.solution import LOSSES, MEASURES, Solution, as_percent
-
-PERCENTILES = (50, 90, 95, 99)
 
 
 @dataclass(frozen=True)
 class ClassSummary(Reportable):
-    """The figures of one class of customers, named as in `Summary`."""
+    """The figures of one class of customers, named as in `Summary`.
+
+    Examples
+    --------
+    >>> from fastrng.queues import simulate
+    >>> run = simulate({"a": [0], "b": [1]}, {"a": [3], "b": [1]})
+    >>> run.summary().classes["b"].wait_percentile(50)
+    2.0
+    """
 
     L: float
     Lq: float
@@ -37,6 +40,12 @@ class ClassSummary(Reportable):
     balking: float
     abandonment: float
     intervals: Mapping[str, Interval] = field(repr=False)
+    wait_percentiles: Mapping[int, float] = field(repr=False)
+    _waits: Histogram = field(repr=False, compare=False)
+
+    def wait_percentile(self, percent: float) -> float:
+        """The wait that `percent` in 100 did not exceed, to within 0.8%."""
+        return self._waits.percentile(as_percent(percent))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,12 +54,19 @@ class Summary(ClassSummary):
 
     L and Lq are averages over time. W, Wq and the percentiles are over those who left, served or
     out of patience. docs/queues.md defines each figure.
+
+    Examples
+    --------
+    >>> from fastrng.queues import simulate
+    >>> summary = simulate([1, 1], [3, 1]).summary()
+    >>> summary.Wq, summary.utilisation
+    (1.0, 0.8)
     """
 
     utilisation: float
+    held: float
     load: float
     steady: bool
-    wait_percentiles: Mapping[int, float]
     state_probabilities: Floats
     seen_on_arrival: Floats
     busy_periods: int
@@ -69,14 +85,11 @@ class Summary(ClassSummary):
     classes: Mapping[Hashable, ClassSummary]
     theory: Solution | None
     notes: tuple[str, ...]
-    _waits: WaitHistogram
+    periods: tuple[PeriodSummary, ...]
+    unit: str | None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Summary) and self.to_dict() == other.to_dict()
-
-    def wait_percentile(self, percent: float) -> float:
-        """The wait that `percent` in 100 did not exceed, to within 0.8%."""
-        return self._waits.percentile(as_percent(percent))
 
     def __repr__(self) -> str:
         losses = [
@@ -92,9 +105,13 @@ class Summary(ClassSummary):
         ]
         if not math.isnan(self.little):
             lines.append(f"Little's law: L = {self.L:.5g}, and λW = {self.little:.5g}.")
+        if self.unit:
+            lines.append(f"Times are in {self.unit}.")
         if self.classes:
             classes = {label(name): part for name, part in self.classes.items()}
             lines += ["", figures_table("class", classes, ("L", "W", "Wq", "throughput"))]
+        if self.periods:
+            lines += ["", periods_table(self.periods)]
         return "\n".join([*lines, *self.notes])
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -126,113 +143,91 @@ class Summary(ClassSummary):
         return document
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """What is known of a station before its figures are read."""
-
-    load: float
-    steady: bool
-    notes: tuple[str, ...] = ()
-    theory: Solution | None = None
-    relaxation: float = 0.0
-
-
 def _normalised(totals: Floats) -> Floats:
     return frozen(totals / totals.sum() if totals.any() else np.empty(0))
 
 
-def _doubts(totals: Totals, stages: Sequence[int], relaxation: float) -> Iterator[str]:
-    """Why the intervals may miss the steady state. The bounds come from measured coverage."""
-    runs, measured = len(totals.measurements), float(totals.time.sum())
-    warmup = float(totals.measurements[0].ends[0])
-    if relaxation == math.inf:
-        yield (
-            "A law has infinite variance, so averages settle slowly or never, and the intervals "
-            "cannot be trusted. Such a service makes Wq infinite at a single FIFO server."
-        )
-    elif totals.growing(stages):
-        yield (
-            "The queue was still growing at the end: the run is too short, or there is no "
-            "steady state."
-        )
-    elif measured < 40 * relaxation or totals.too_short(stages):
-        yield "The run is short for this queue, so its intervals may be too narrow: lengthen it."
-    # Replications narrow the interval, but leave the bias of the start as it is.
-    elif runs > 1 and warmup < 2 * relaxation and measured < relaxation * runs**2:
-        yield (
-            "Each replication is too short to forget how it started. For the steady state, give "
-            f"a warmup of {2 * relaxation:.2g} or more."
-        )
+def figures_of(
+    ratios: Ratios, confidence: float, meaningful: bool, instead: float | None
+) -> dict[str, Any]:
+    """The estimates and their intervals. `instead` takes the place of W and Wq."""
+    values, found = estimates(ratios), intervals(ratios, confidence, meaningful)
+    if instead is not None:
+        values |= {"W": instead, "Wq": instead}
+        found |= {"W": Interval(), "Wq": Interval()}
+    return values | {"intervals": found}
 
 
-def cautions(totals: Totals, stages: Sequence[int], outlook: Outlook, left: float) -> list[str]:
-    if not left:
-        return ["No customer departed while the run was measured, so there is no W or Wq."]
-    last = max(m.ends[-1] for m in totals.measurements)
-    sojourn = (totals.flow("wait", stages) + totals.flow("service", stages)).sum() / left
-    notes = [*_doubts(totals, stages, max(outlook.relaxation, sojourn))] if outlook.steady else []
-    if 0 < sojourn < 1e4 * math.ulp(last):
-        notes.append(
-            f"Dates near {last:.3g} are rounded to {math.ulp(last):.1g}, which is coarse beside a "
-            f"stay of {sojourn:.1g}: figures that rest on dates have lost precision."
-        )
-    return notes
+def _server_ratios(plan: Plan, totals: Totals, number: int) -> Ratios:
+    station = plan.model.stations[number]
+    scale, whole = station.servers, totals.time
+    if station.shifts:
+        scale, whole = 1, totals.occupancy("staffed_area", number)
+    ratios = {"utilisation": (totals.occupancy("serving_area", number) / scale, whole)}
+    if any(other.holds for other in plan.model.stations):
+        ratios["held"] = (totals.occupancy("held_area", number) / scale, whole)
+    return ratios
 
 
 def summarise(
     totals: Totals,
-    model: Model,
+    plan: Plan,
     station: int,
     outlook: Outlook,
     confidence: float,
-    class_names: Sequence[Hashable] = (),
+    class_names: Sequence[Hashable],
+    unit: str | None,
 ) -> Summary:
-    measurements, stages = totals.measurements, model.stages_at(station)
+    model, measurements = plan.model, totals.measurements
+    stages = model.stages_at(station)
     meaningful = outlook.steady or len(measurements) > 1
-    ratios = totals.flow_ratios(stages)
-    serving = totals.occupancy("serving_area", station) / model.stations[station].servers
-    ratios["utilisation"] = (serving, totals.time)
-    values = estimates(ratios)
-    values["utilisation"] = min(values["utilisation"], 1.0)
 
-    left = ratios["W"][1].sum()
-    waits = WaitHistogram.of([m.wait_bins[station] for m in measurements], left)
-    times, seen = (state_totals(measurements, station, name) for name in ("time", "seen"))
-    entered = ratios["blocking"][1].sum() - ratios["blocking"][0].sum() - ratios["balking"][0].sum()
-    little = ratio(entered, totals.time.sum()) * values["W"]
-    periods = sum(int(m.occupancies["busy_periods"][1:, station].sum()) for m in measurements)
-    periods += sum(int(m.occupancies["inside"][0, station] > 0) for m in measurements)
+    def class_figures(ratios: Ratios, stages: Sequence[int]) -> dict[str, Any]:
+        instead = outlook.stranded.get(stages[0]) if len(stages) == 1 else None
+        waits = totals.histogram(stages, ratios["W"][1].sum() if instead is None else 0)
+        figures = figures_of(ratios, confidence, meaningful, instead)
+        return figures | {"wait_percentiles": waits.percentiles(), "_waits": waits}
+
+    ratios = totals.flow_ratios(stages) | _server_ratios(plan, totals, station)
+    values: dict[str, Any] = {"held": 0.0} | class_figures(ratios, stages)
+    values["utilisation"] = min(values["utilisation"], 1.0)
+    times = totals.states(station, "time")
+    came, *lost = (totals.timed_flow(n, stages).sum() for n in ("arrived", "blocked", "balked"))
+    little = ratio(came - sum(lost), totals.time.sum()) * values["W"]
+    busy_periods, longest = totals.busy_periods(station)
     counts: dict[str, Any] = {
         name: totals.count(name, stages)
         for name in ("arrived", "served", "blocked", "balked", "abandoned")
     }
-    classes = {}
-    for name, stage in zip(class_names, stages, strict=False):
-        own = totals.flow_ratios([stage])
-        classes[name] = ClassSummary(
-            **estimates(own), intervals=intervals(own, confidence, meaningful)
+    periods: tuple[PeriodSummary, ...] = ()
+    if calendar := plan.extent.calendar:
+        unlimited, settled = (
+            model.stations[station].servers == math.inf,
+            not growing(totals, stages),
         )
+        periods = summarise_periods(measurements, calendar, station, unlimited, confidence, settled)
+    doubts = cautions(totals, model, stages, ratios, outlook.steady, outlook.relaxation)
     return Summary(
         **values,
         **counts,
-        intervals=intervals(ratios, confidence, meaningful),
         load=outlook.load,
         steady=outlook.steady,
-        wait_percentiles={percent: waits.percentile(percent) for percent in PERCENTILES},
         state_probabilities=_normalised(times),
-        seen_on_arrival=_normalised(seen),
-        busy_periods=periods,
-        mean_busy_period=ratio(times[1:].sum(), periods),
-        longest_busy_period=max(
-            float(m.occupancies["longest_busy"][1:, station].max()) for m in measurements
-        ),
+        seen_on_arrival=_normalised(totals.states(station, "seen")),
+        busy_periods=busy_periods,
+        mean_busy_period=ratio(times[1:].sum(), busy_periods),
+        longest_busy_period=longest,
         little=little,
         little_error=ratio(abs(little - values["L"]), values["L"]),
         departed=counts["served"] + counts["abandoned"],
-        inside=sum(int(m.occupancies["inside"][-1, station]) for m in measurements),
+        inside=totals.inside(station),
         confidence=confidence,
-        classes=classes,
+        classes={
+            name: ClassSummary(**class_figures(totals.flow_ratios([stage]), [stage]))
+            for name, stage in zip(class_names, stages, strict=False)
+        },
         theory=outlook.theory,
-        notes=(*outlook.notes, *cautions(totals, stages, outlook, left)),
-        _waits=waits,
+        notes=(*outlook.notes, *doubts),
+        periods=periods,
+        unit=unit,
     )

@@ -1,31 +1,74 @@
-"""Random times, drawn in blocks for the engines."""
+"""Random numbers, drawn in blocks for the engine."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from fastrng._arrays import Floats
 from fastrng._errors import InputError
+from fastrng._native import lib
+from fastrng._stochastic.draws import uniforms
+from fastrng.queues._model.extent import Extent
 from fastrng.queues._model.laws import Law
-from fastrng.queues._model.parts import Extent, Stage
+from fastrng.queues._model.parts import Balking, balking_chances
+from fastrng.queues._simulation.tails import Tail
 
-_FIRST_BLOCK = 1 << 8
-_LARGEST_BLOCK = 1 << 15  # a few of these fit in the second-level cache
 _MOST_AT_ONE_DATE = 1 << 22
 
+Stream = Callable[[float], Floats]  # from the date to the next block
 
-def next_block_size(drawn: int) -> int:
-    """Doubles, so that a short run draws little. Both engines thus use a seed alike."""
-    return min(drawn + _FIRST_BLOCK, _LARGEST_BLOCK)
+
+def uniform_stream(rng: np.random.Generator) -> Stream:
+    drawn = 0
+
+    def next_block(now: float) -> Floats:
+        nonlocal drawn
+        size = lib.fr_block_size(drawn)
+        drawn += size
+        return uniforms(rng, size)
+
+    return next_block
+
+
+def balking_table(balking: Balking, initial: int) -> Stream:
+    length, certain = 0, False
+
+    def next_block(now: float) -> Floats:
+        nonlocal length, certain
+        start, length = length, length + 16 + length // 4
+        if certain:
+            return np.ones(length - start)
+        # Those present at the start can put the queue beyond a state where everyone balks.
+        chances = [balking(present) for present in range(start, min(initial, length))]
+        chances += balking_chances(balking, start + len(chances), length)
+        certain = length > initial and chances[-1] == 1
+        return np.array(chances)
+
+    return next_block
+
+
+def check_trace(law: Law | None, used: float) -> None:
+    if law and used > law.length:
+        raise InputError(
+            f"the trace of {law.name} has length {law.length}, but more customers than "
+            "that arrive; lengthen it, or end the run sooner with customers="
+        )
 
 
 class Feed:
     """The times of one law, after `zeros` times of 0. With no law, nothing ever comes."""
 
     def __init__(
-        self, law: Law | None, rng: np.random.Generator, extent: Extent, zeros: int, crowd: int
+        self,
+        law: Law | None,
+        role: str,
+        zeros: int,
+        rng: np.random.Generator,
+        extent: Extent,
+        crowd: int,
     ) -> None:
-        self._law = law
+        self._law, self._role = law, role
         self._sample = law.start(rng, extent.duration) if law else None
         self._zeros = zeros
         self._drawn = self._sampled = 0
@@ -34,18 +77,28 @@ class Feed:
         self._drawn_at_date = 0
         finite = extent.customers < math.inf or law is None or law.length < math.inf
         self._patience = math.inf if finite else _MOST_AT_ONE_DATE + crowd
+        general = law and law.kind in ("G", "function", "trace") and role != "patience"
+        self.tail = Tail() if general else None
 
-    def next_block(self, now: float) -> Floats:
-        size = next_block_size(self._drawn)
+    def __call__(self, now: float) -> Floats:
+        if self._role != "arrival":
+            check_trace(self._law, self._drawn - lib.FR_STREAM_RESERVE)
+        size = lib.fr_block_size(self._drawn)
         self._drawn += size
         self._check_progress(now, size)
         zeros = min(self._zeros, size)
         self._zeros -= zeros
         count = size - zeros
-        times = self._sample(count) if self._sample and count else np.full(count, math.inf)
-        if self._law and self._law.kind == "function":
+        if not (self._law and self._sample and count):
+            times = np.full(count, math.inf)
+        else:
+            times = self._sample(count)
+            real = times[: int(min(max(self._law.length - self._sampled, 0), count))]
+            if self.tail and len(real) and real[-1] < math.inf:
+                self.tail.add(real)
+            if math.isnan(self._law.mean) and self._law.kind == "function":
+                self._total += float(times.sum())
             self._sampled += count
-            self._total += float(times.sum())
         return np.concatenate([np.zeros(zeros), times]) if zeros else times
 
     def _check_progress(self, now: float, size: int) -> None:
@@ -59,15 +112,8 @@ class Feed:
 
     @property
     def mean(self) -> float:
+        """The law's, or else that of its draws."""
         if self._law is None:
             return math.inf
-        return self._total / self._sampled if self._sampled else self._law.mean
-
-
-class StageFeeds:
-    """Those present at the start come as arrivals after gaps of 0."""
-
-    def __init__(self, stage: Stage, rng: np.random.Generator, extent: Extent, crowd: int) -> None:
-        self.gaps = Feed(stage.arrival, rng, extent, stage.initial, crowd)
-        self.services = Feed(stage.service, rng, extent, 0, crowd)
-        self.patiences = Feed(stage.patience, rng, extent, 0, crowd)
+        unknown = math.isnan(self._law.mean) and self._law.kind == "function" and self._sampled
+        return self._total / self._sampled if unknown else self._law.mean

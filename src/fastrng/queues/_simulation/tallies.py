@@ -1,85 +1,93 @@
-"""What the engines count. The structures are those of csrc/api/queues.h."""
+"""What the engine counts. The structures are those of csrc/api/queues.h."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._arrays import Floats
-from fastrng._errors import InputError
+from fastrng.queues._simulation.tails import Tail
 
 Table = NDArray[Any]
 
 
-def _fields(kind: str, names: str) -> list[tuple[str, str]]:
-    return [(name, kind) for name in names.split()]
+def structure(*groups: tuple[str, str]) -> np.dtype[Any]:
+    """From pairs of a type and the names that have it."""
+    return np.dtype([(name, kind) for kind, names in groups for name in names.split()])
 
 
-FLOW = np.dtype(
-    _fields("i8", "arrived blocked balked abandoned served waited")
-    + _fields("f8", "wait service")
-    + _fields("i8", "exited")
-    + _fields("f8", "journey journey_wait area waiting_area")
+_AREAS = ("f8", "serving_area waiting_area held_area staffed_area")
+FLOW = structure(
+    ("i8", "arrived blocked balked abandoned served waited"),
+    ("f8", "wait service held"),
+    ("i8", "entered exited dropped"),
+    ("f8", "journey journey_wait area waiting_area"),
 )
-OCCUPANCY = np.dtype(
-    _fields("f8", "now serving_area waiting_area busy_since longest_busy")
-    + _fields("i8", "busy_periods inside inside_at_start")
+OCCUPANCY = structure(
+    _AREAS, ("f8", "now busy_since longest_busy"), ("i8", "busy_periods inside inside_at_start")
 )
-STATE = np.dtype(_fields("f8", "recent time") + _fields("i8", "seen"))
-WAIT_BIN = np.dtype(_fields("i8", "count") + _fields("f8", "sum"))
-VISIT = np.dtype(
-    _fields("f8", "arrival start departure wait service")
-    + _fields("i8", "customer")
-    + _fields("i4", "stage outcome")
+PERIOD = structure(
+    _AREAS,
+    ("f8", "time on_duty"),
+    ("i8", "completed arrived blocked balked abandoned served waited prompt"),
+    ("f8", "wait stay"),
+)
+STATE = structure(("f8", "recent time"), ("i8", "seen"))
+BIN = structure(("i8", "count"), ("f8", "sum"))
+VISIT = structure(
+    ("f8", "arrival start departure wait service held"),
+    ("i8", "customer"),
+    ("i4", "stage outcome server unused"),
 )
 OUTCOMES = ("inside", "served", "blocked", "balked", "abandoned")
 
 
-class Engine(Protocol):
-    """Runs a model in steps. `bins` holds each station's histogram of waits."""
-
-    bins: Table
-
-    @property
-    def now(self) -> float: ...
-
-    @property
-    def arrived(self) -> int: ...
-
-    def advance(self, until: float, arrivals: float, drain: bool) -> bool:
-        """As fr_network_run. Returns whether nothing is left to happen."""
-
-    def collect(self, now: float) -> tuple[Table, Table]:
-        """The flows and occupancies since the last collection."""
-
-    def take_states(self, station: int) -> Table: ...
-
-    def visits(self) -> Table: ...
-
-    def close(self) -> None: ...
-
-
 @dataclass(frozen=True)
 class Measurement:
-    """One run. Row 0 of the arrays is the warm-up, and the others are the batches after it."""
+    """One run. Row 0 is the warm-up, and `batches` rows follow it.
 
-    ends: Floats
+    Where the arrivals were cut off, a last row holds the emptying of the queue.
+    """
+
     flows: Table  # rows × stages
     occupancies: Table  # rows × stations
+    batches: int
+    counts_emptying: bool  # whether those who leave in that row count in the averages of waits
     states: list[Table]
-    wait_bins: list[Table]  # those that are not empty
+    bins: list[Table]  # those that are not empty: waits by stage, then stays and waits by class
+    periods: Table  # sheets × periods × stations
+    deadlocks: Floats  # by station: since when, or infinity
     gap_means: Floats  # by stage: the law's mean, or else that of its draws
     service_means: Floats
+    tails: dict[tuple[int, str], Tail]  # by stage and "arrival" or "service"
+
+    @property
+    def ends(self) -> Floats:
+        return self.occupancies["now"][:, 0]
+
+    @property
+    def horizon(self) -> float:
+        """The date at which averages over time stop."""
+        return float(self.ends[self.batches])
 
 
-def out_of_memory(recording: bool) -> InputError:
-    if recording:
-        return InputError(
-            "the record of every customer does not fit in memory; shorten the run, "
-            "or use record=False and its summary()"
-        )
-    return InputError(
-        "the customers present no longer fit in memory; the system is overloaded, so shorten "
-        "the run or give it a capacity"
+def joined(tables: list[Table]) -> Table:
+    # np.concatenate is slow on structured arrays, since it compares every pair of dtypes.
+    if len(tables) == 1:
+        return tables[0]
+    rows = np.frombuffer(bytearray().join(table.tobytes() for table in tables), tables[0].dtype)
+    return rows.reshape(sum(map(len, tables)), *tables[0].shape[1:])
+
+
+def merged_bins(histograms: list[Table]) -> Table:
+    """A bin is known by the leading bits of its mean, as in csrc/queues/tally.h."""
+    bins = joined(histograms)
+    if len(histograms) == 1:
+        return bins
+    keys, places = np.unique(
+        (bins["sum"] / bins["count"]).view(np.int64) >> 45, return_inverse=True
     )
+    merged = np.empty(len(keys), BIN)
+    merged["count"], merged["sum"] = (np.bincount(places, bins[name]) for name in ("count", "sum"))
+    return merged
