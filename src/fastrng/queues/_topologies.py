@@ -55,11 +55,11 @@ def _for_each(
 def _stations(count: int, options: _Options) -> tuple[Station, ...]:
     stations = []
     columns = (_for_each(name, given, count) for name, given in options._asdict().items())
-    for servers, *others in zip(*columns, strict=True):
+    for (name, servers), *others in zip(*columns, strict=True):
         discipline, capacity, when_full, overtime = (value for _, value in others)
         if when_full not in ("hold", "lose"):
             raise InputError(f"when_full is {when_full!r}; choose from hold, lose")
-        station = as_station(*servers, capacity, discipline, overtime)
+        station = as_station(name, servers, capacity, discipline, overtime)
         stations.append(replace(station, holds=when_full == "hold" and station.capacity < math.inf))
     return tuple(stations)
 

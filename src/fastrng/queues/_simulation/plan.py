@@ -54,7 +54,7 @@ class Plan:
         self._ranks = [self._priorities(index) for index in range(len(model.stations))]
         self.turns, self._turn_ranges = self._turns()
         chooses = any(s.balking or s.discipline == "random" for s in model.stations)
-        chooses |= any(s.choices > 1 for s in model.stages) or (self.turns["below"] < 1).any()
+        chooses |= any(s.choices > 1 for s in model.stages) or any(self.turns["below"] < 1)
         self._uniforms = self._add(Source("uniform"), chooses)
         self.stations = np.array([*map(self._station, range(len(model.stations)))], _STATION)
         self.stages = np.array([*map(self._stage, range(len(model.stages)))], np.int64)
@@ -143,7 +143,7 @@ class Plan:
         return plain and station.servers <= (1 if record or brief else lib.FR_MOST_IN_RECURSION)
 
     def header(self, record: bool) -> Table:
-        counts = map(len, (self.stations, self.stages, self.turns, self.steps, self.sources))
+        counts = *map(len, (self.stations, self.stages, self.turns, self.steps)), len(self.sources)
         options = self._uniforms, self.model.initial, record, room(), self._suits_recursion(record)
         within = self.extent.calendar.within if self.extent.calendar else math.nan
         return np.array([(*counts, *options, *self._calendar, within)], _NETWORK)
