@@ -1,6 +1,8 @@
 """Runs a suite on sound generators, and checks that its p-values can be trusted.
 
 python -m benchmarks.calibrate [--suite default] [--runs 2000] [--longest 1e9] [--seed 0]
+
+It runs on words, and then on small samples, tokens and the like: --small-runs of each shape.
 """
 
 import argparse
@@ -14,11 +16,13 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
+from benchmarks.shapes import SHAPES
 from fastrng import NotEnoughDataError, battery
 
 WIDTHS = (1, 8, 31, 32, 64)
 GENERATORS = (np.random.PCG64, np.random.PCG64DXSM, np.random.Philox, np.random.SFC64)
 SHORTEST = 10**3
+FEWEST_ITEMS, MOST_ITEMS = 20, 3000
 LEVELS = (0.001, 0.01, 0.05, 0.2, 0.5)
 MOST_SUSPECT = 0.003
 # The chance that this check itself raises a false alarm about some test.
@@ -53,11 +57,21 @@ def one_run(number, *, suite, longest, seed):
     return f"run {number}: {bits:,} bits, width {width}", bits, report.verdict, pvalues
 
 
+def one_small_run(number, *, suite, shape, seed):
+    draw = np.random.default_rng([seed, number, *shape.encode()])
+    items = round(FEWEST_ITEMS * (MOST_ITEMS / FEWEST_ITEMS) ** (draw.random() ** 2))
+    report = battery(SHAPES[shape](draw, items), suite=suite, workers=1)
+    pvalues = [((result.test, result.view), result.pvalue) for result in report.results]
+    return f"{shape}, run {number}: {items:,} items", report.bits, report.verdict, pvalues
+
+
 @dataclass
 class Calibration:
     verdicts: Counter = field(default_factory=Counter)
     decades: Counter = field(default_factory=Counter)
     alarms: list = field(default_factory=list)
+    # For each shape, how many of how many runs were suspect.
+    suspects: dict = field(default_factory=dict)
     pvalues: dict = field(default_factory=lambda: defaultdict(list))
 
     def add(self, label, bits, verdict, pvalues):
@@ -87,7 +101,11 @@ class Calibration:
             problems.append(f"{self.verdicts['fail']} runs failed")
         if self.verdicts["suspect"] > math.ceil(MOST_SUSPECT * runs):
             problems.append(f"{self.verdicts['suspect']} of {runs} runs are suspect")
-        return problems
+        return problems + [
+            f"{shape}: {count} of {runs} runs are suspect"
+            for shape, (count, runs) in self.suspects.items()
+            if stats.binom.sf(count - 1, runs, MOST_SUSPECT) < FALSE_ALARM / len(self.suspects)
+        ]
 
     def table(self):
         by_test = defaultdict(list)
@@ -109,18 +127,39 @@ def calibrate(runs, *, suite="default", longest=10**9, seed=0, mapping=map):
     return calibration
 
 
+def calibrate_shapes(runs, *, suite="default", seed=0, mapping=map, shapes=SHAPES):
+    calibration = Calibration()
+    for shape in shapes:
+        before = calibration.verdicts["suspect"]
+        run = partial(one_small_run, suite=suite, shape=shape, seed=seed)
+        for outcome in mapping(run, range(runs)):
+            calibration.add(*outcome)
+        calibration.suspects[shape] = calibration.verdicts["suspect"] - before, runs
+    return calibration
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--suite", default="default")
     parser.add_argument("--runs", type=int, default=2000)
     parser.add_argument("--longest", type=lambda text: int(float(text)), default=10**9)
+    parser.add_argument("--small-runs", type=int, default=1000)
+    parser.add_argument("--shape", action="append", choices=SHAPES, help="all by default")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--processes", type=int, help="one a core by default")
-    options = vars(parser.parse_args())
-    with ProcessPoolExecutor(options.pop("processes")) as pool:
-        calibration = calibrate(**options, mapping=pool.map)
-    problems = calibration.problems()
-    print(calibration.table(), *(problems or ["The p-values can be trusted."]), sep="\n")
+    options = parser.parse_args()
+    problems = []
+    with ProcessPoolExecutor(options.processes) as pool:
+        common = {"suite": options.suite, "seed": options.seed, "mapping": pool.map}
+        for runs, run in (
+            (options.runs, partial(calibrate, longest=options.longest)),
+            (options.small_runs, partial(calibrate_shapes, shapes=options.shape or SHAPES)),
+        ):
+            if runs:
+                calibration = run(runs, **common)
+                print(calibration.table(), flush=True)
+                problems += calibration.problems()
+    print(*(problems or ["The p-values can be trusted."]), sep="\n")
     return bool(problems)
 
 

@@ -78,6 +78,11 @@ class Scaling(WordTest):
         peak, total = self._peak(values), len(values)
         words = peak.frequency
         predicted = abs(math.sin(math.pi * words)) / (math.pi * words)
+        distinct = -layout.range * math.expm1(-total / layout.range)
+        if (
+            len(np.unique(values)) < 0.8 * distinct
+        ):  # repeated values give every frequency some power
+            return []
         if not 0.6 * predicted < math.sqrt(peak.power / total) < predicted + 4 / math.sqrt(total):
             return []
         text = (
@@ -98,6 +103,11 @@ def _widths(size: int) -> list[int]:
     return [width for width in _WIDTHS if _FEWEST_VALUES < size < 1 << width <= _MOST_WORDS * size]
 
 
+def _turns(cycles: NDArray[np.float64]) -> NDArray[np.complex64]:
+    angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    return np.cos(angles) - 1j * np.sin(angles)
+
+
 def _strongest(values: NDArray[Any], width: int) -> _Peak:
     """One transform tries every frequency, after a shift that brings the highest down to 0."""
     from scipy import fft
@@ -106,16 +116,21 @@ def _strongest(values: NDArray[Any], width: int) -> _Peak:
     highest = 2**width / (size - 1)
     # From one end of the range to the other, the frequencies differ by so many cycles.
     cycles = min(_LARGEST_SEARCH / 4, 2**width * (_GAPS / total + 2 / size))
-    length = 1 << max(6, math.ceil(math.log2(4 * cycles)))
-    # The values fill half of the transform, which halves the step between frequencies.
-    cells = (values * (length / 2 / size)).astype(np.intp)
-    turns = np.exp(-2j * np.pi * (values * (highest % 1) % 1)).astype(np.complex64)
-    signal = np.zeros(length, np.complex64)
-    np.add.at(signal, cells, turns)
+    # The cells fill half of the transform, which halves the step between frequencies.
+    cells = 1 << max(12, math.ceil(math.log2(2 * cycles)))
+    shift = highest - round(highest)
+    signal = np.zeros(2 * cells, np.complex64)
+    # Cells have harmonics that even uniform values would show, so what those give is taken off.
+    edges = -(-np.arange(cells + 1) * size // cells)
+    held = np.diff(edges)
+    amplitudes = np.array([n * np.sinc(shift * n) for n in (held.min(), held.min() + 1)])
+    amplitudes *= -total / size / np.sinc(shift)
+    signal[:cells] = amplitudes[held - held.min()] * _turns(shift * (edges[:-1] + (held - 1) / 2))
+    np.add.at(signal, values.astype(np.int64) * cells // size, _turns(shift * values))
     tried = np.arange(int(2 * cycles) + 2)
     powers = np.abs(fft.ifft(signal, norm="forward", overwrite_x=True)[: len(tried)]) ** 2 / total
     frequencies = highest - tried / (2 * size)
-    # Near a whole number the terms do not average 0; near a half they lie along one line.
+    # Near a whole number any slow unevenness would show; near a half the terms lie along one line.
     off = np.abs(frequencies - np.rint(frequencies))
     powers[off * size < 4 * math.sqrt(total)] = 0
     scores = np.where((0.5 - off) * size < 64, powers / 2 - 1, powers)
