@@ -20,7 +20,7 @@ def rng():
 
 @pytest.mark.parametrize("suite", ["default", "classic"])
 def test_sound_data_of_every_shape_passes(suite):
-    assert calibrate_shapes(2, suite=suite).problems() == []
+    assert calibrate_shapes(1, suite=suite).problems() == []
 
 
 @pytest.mark.parametrize("suite", ["default", "classic"])
@@ -100,7 +100,7 @@ def test_floats_with_one_significant_digit(count):
 
 @pytest.mark.parametrize(("width", "count"), [(15, 12_345), (24, 7 * 10**6), (32, 2**33 // 5)])
 def test_words_scaled_to_a_large_range(width, count):
-    words = rng().integers(0, 1 << width, 60_000)
+    words = rng().integers(0, 1 << width, 200_000)
     (cause,) = battery(words * count >> width, suite=[Scaling()]).diagnoses
     assert (cause.kind, cause.details["width"]) == ("distribution", width)
 
@@ -108,4 +108,5 @@ def test_words_scaled_to_a_large_range(width, count):
 def test_a_range_just_short_of_a_power_of_two_is_not_taken_for_scaling():
     draw = rng()
     for count in draw.integers(16_500_000, 16_760_000, 40):
-        assert battery(draw.integers(0, count, 3000), suite=[Scaling()]).pvalue > 1e-5
+        values = fastrng.read(draw.integers(0, count, 3000), range=(0, count - 1))
+        assert battery(values, suite=[Scaling()]).pvalue > 1e-5

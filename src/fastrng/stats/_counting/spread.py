@@ -31,7 +31,9 @@ _COMPARISONS = 20
 
 @dataclass(frozen=True)
 class ValueSpread(WordTest):
-    """Kolmogorov and Smirnov's distance, and Pearson's test on about ten equal cells."""
+    """Kolmogorov and Smirnov's distance, and Pearson's test on about ten equal cells and on
+    the last digit.
+    """
 
     title = "value_spread"
     segment_scale = LONG_SEGMENTS
@@ -57,18 +59,24 @@ class ValueSpread(WordTest):
         distance, is_over = max(over.max(), under.max()), bool(over.max() >= under.max())
         index = int((over if is_over else under).argmax())
         bound = int(values[index]) + is_over
-        found = [(_distance_upper(distance, total), 0, max(1, bound), index + is_over)]
+
+        def between(start: int, stop: int, held: int) -> str:
+            return f"{_named(layout, start, stop)} {came(held, total * (stop - start) / size)}"
+
+        found = [(_distance_upper(distance, total), between(0, max(1, bound), index + is_over))]
         if cells := self._cells:
             edges, observed = self._in_cells(values, cells)
-            even = evenness(observed)
-            cell = even.worst
-            found.append((even.log_p, edges[cell], edges[cell + 1], observed[cell]))
+            cell = (even := evenness(observed)).worst
+            found.append((even.log_p, between(edges[cell], edges[cell + 1], observed[cell])))
+        if layout.is_converted and size >= _WIDE:  # words have tests of their lowest bits
+            digits = np.bincount((values % 10).astype(np.intp), minlength=10)
+            digit = (even := evenness(digits)).worst
+            which = ", ".join(str(layout.value_of(digit + step)) for step in (0, 10, 20))
+            found.append(
+                (even.log_p, f"{which} and every tenth after {came(digits[digit], total / 10)}")
+            )
         best, log_p = tails.best_of([each[0] for each in found])
-        _, start, stop, held = found[best]
-        finding = (
-            f"The first {total:,} values are not uniform: {_named(layout, start, stop)} "
-            f"{came(held, total * (stop - start) / size)}."
-        )
+        finding = f"The first {total:,} values are not uniform: {found[best][1]}."
         shown = {"values": total, "distance": distance} | ({"observed": observed} if cells else {})
         return [self.result(distance, log_p, shown, finding)]
 
@@ -125,8 +133,9 @@ def _named(layout: Layout, start: int, stop: int) -> str:
 def value_spread(x: Any, width: int | None = None) -> Result:
     """Tests whether the first 16,384 values are uniform over their range.
 
-    It takes the stronger of Kolmogorov and Smirnov's test and Pearson's on about ten equal cells,
-    and doubles its p-value. Both laws are exact or bounded from 10 values up.
+    It takes the strongest of Kolmogorov and Smirnov's test, Pearson's on about ten equal cells
+    and, in a wide range, Pearson's on the last digit, with Bonferroni's correction. Each law is
+    exact or bounded from 10 values up.
 
     Parameters
     ----------
