@@ -2,8 +2,10 @@
 void fr_tuple_keys(const void *words, unsigned size, unsigned dimension, unsigned shift,
                    unsigned bits, size_t count, void *keys, unsigned key_size);
 
-/* The rank over GF(2) of a matrix whose side is 256 or 1024 bits. It is destroyed. */
-size_t fr_square_rank(uint64_t *rows, size_t side);
+enum { FR_ELIMINATION_SCRATCH_ROWS = 256 };
+/* Brings `count` rows of `bytes` bytes, a multiple of 32, to echelon form over GF(2), lowest bit
+ * first, and returns their rank. */
+size_t fr_eliminate(uint8_t *rows, size_t count, size_t bytes, uint8_t *scratch);
 
 /* Splits 8·size rows of `columns` words (`size` is 4 or 8; `columns` a multiple of 16) into as
  * many planes: bit r of item c of plane b is bit b of word c of row r. */

@@ -1,9 +1,14 @@
-"""The default suite. A report lists findings in this order, so causes come before symptoms."""
+"""The default and deep suites. A report lists results in this order."""
 
+from dataclasses import replace
+
+from fastrng._engine.contract import Test
 from fastrng.stats._costly.birthday import BirthdaySpacings
 from fastrng.stats._costly.bit_pairs import Avalanche, BitPairs
+from fastrng.stats._costly.byte_sums import ByteSums
 from fastrng.stats._costly.collisions import Collisions
 from fastrng.stats._costly.matrix_rank import BitMatrixRank
+from fastrng.stats._costly.neighbours import NearNeighbours
 from fastrng.stats._counting.bit_positions import BitPositions
 from fastrng.stats._counting.frequencies import PieceFrequencies, ValueFrequencies
 from fastrng.stats._counting.gaps import ValueGaps
@@ -15,11 +20,17 @@ from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
 from fastrng.stats._rows import ROW_TESTS
 from fastrng.stats._runs import Runs
+from fastrng.stats._shares import TurnTest
+from fastrng.stats._structure.bit_relations import BitRelations
 from fastrng.stats._structure.carry import Carry
 from fastrng.stats._structure.complexity import BitComplexity
 from fastrng.stats._structure.cycles import Cycles
+from fastrng.stats._structure.differences import Differences
 from fastrng.stats._structure.lagged import Lagged
+from fastrng.stats._structure.lagged_residues import LaggedResidues
 from fastrng.stats._structure.lattice import Lattice
+from fastrng.stats._structure.linear_residues import LinearResidues
+from fastrng.stats._structure.parities import Parities
 from fastrng.stats._structure.products import Products
 from fastrng.stats._structure.recurrence import Recurrence
 from fastrng.stats._structure.rotated_sums import RotatedSums
@@ -30,6 +41,8 @@ DEFAULT = (
     Cycles(),
     Lattice(),
     Lagged(),
+    LaggedResidues(),
+    LinearResidues(),
     Products(),
     Carry(),
     Recurrence(),
@@ -43,6 +56,11 @@ DEFAULT = (
     RotatedSums(),
     Rotations(),
     BitPairs(),
+    BitRelations(),
+    Parities(),
+    ByteSums(),
+    Differences(),
+    NearNeighbours(),
     Runs(),
     Collisions(),
     Avalanche(),
@@ -53,3 +71,12 @@ DEFAULT = (
     BirthdaySpacings(),
     Order(),
 )
+
+
+def _deepened(test: Test) -> Test:
+    if isinstance(test, LaggedResidues):
+        return LaggedResidues(1 << 16)
+    return replace(test, deep=True) if isinstance(test, TurnTest) else test
+
+
+DEEP = tuple(map(_deepened, DEFAULT))

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from fastrng import stats
-from fastrng._battery.default_suite import DEFAULT
+from fastrng._battery.default_suite import DEEP, DEFAULT
 from fastrng._engine.contract import Test
 from fastrng._errors import InputError, InputTypeError
 from fastrng.stats._classic import CLASSIC
@@ -22,6 +22,7 @@ SUITES: dict[str, Sequence[Test]] = {
     "core": CORE,
     "classic": CLASSIC,
     "default": DEFAULT,
+    "deep": DEEP,
     "nist": (nist_suite(),),
     "fips": (Fips(),),
     "ent": (Ent(),),

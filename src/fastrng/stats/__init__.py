@@ -17,8 +17,10 @@ from fastrng.stats._classic import (
 )
 from fastrng.stats._costly.birthday import birthday_spacings
 from fastrng.stats._costly.bit_pairs import avalanche, bit_pairs
+from fastrng.stats._costly.byte_sums import byte_sums
 from fastrng.stats._costly.collisions import collisions
 from fastrng.stats._costly.matrix_rank import bit_matrix_rank
+from fastrng.stats._costly.neighbours import near_neighbours
 from fastrng.stats._counting.bit_positions import bit_positions
 from fastrng.stats._counting.frequencies import piece_frequencies, value_frequencies
 from fastrng.stats._counting.gaps import value_gaps
@@ -43,11 +45,16 @@ from fastrng.stats._nist.functions import (
 )
 from fastrng.stats._order import order
 from fastrng.stats._runs import run_lengths, runs
+from fastrng.stats._structure.bit_relations import bit_relations
 from fastrng.stats._structure.carry import carry
 from fastrng.stats._structure.complexity import bit_complexity
 from fastrng.stats._structure.cycles import cycles
+from fastrng.stats._structure.differences import differences
 from fastrng.stats._structure.lagged import lagged
+from fastrng.stats._structure.lagged_residues import lagged_residues
 from fastrng.stats._structure.lattice import lattice
+from fastrng.stats._structure.linear_residues import linear_residues
+from fastrng.stats._structure.parities import parities
 from fastrng.stats._structure.products import products
 from fastrng.stats._structure.recurrence import recurrence
 from fastrng.stats._structure.rotated_sums import rotated_sums
@@ -62,7 +69,9 @@ __all__ = [
     "bit_matrix_rank",
     "bit_pairs",
     "bit_positions",
+    "bit_relations",
     "block_frequency",
+    "byte_sums",
     "carry",
     "chi_square",
     "collisions",
@@ -71,20 +80,25 @@ __all__ = [
     "cumulative_sums",
     "cycles",
     "dft",
+    "differences",
     "figures",
     "gap",
     "hamming_weights",
     "kolmogorov_smirnov",
     "lagged",
+    "lagged_residues",
     "lattice",
     "linear_complexity",
+    "linear_residues",
     "longest_run",
     "longest_run_of_ones",
     "maximum_of_t",
     "monobit",
+    "near_neighbours",
     "non_overlapping_template",
     "order",
     "overlapping_template",
+    "parities",
     "periodogram",
     "permutations",
     "piece_frequencies",

@@ -6,19 +6,29 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import ClassVar
 
-from fastrng._engine.contract import Counts, WordTest
-from fastrng._sources.layout import Words
+from fastrng._engine.contract import Counts, Test, WordTest
+from fastrng._sources.layout import Layout, Words
 from fastrng._sources.segment import Segment
 
 # With dozens of tests, Python would take a third of the time on segments of the usual size.
 LONG_SEGMENTS = 4
 # A slice is as long as a segment of the usual size. So many hold 10⁸ bits of the usual widths.
 _OPENING_SLICES = 12
+# So many slices hold 16 MiB. Tests that take turns have one for every other of them.
+_EARLY_SLICES = 16
+EARLY_TURNS = _EARLY_SLICES // 2
+_DEEP_TURNS_AT_ONCE = 16
 
 
 def in_opening(segment: Segment) -> bool:
     """No counting test economises on the opening."""
     return segment.start < _OPENING_SLICES * segment.layout.segment_bits
+
+
+def slices(segment: Segment) -> range:
+    """The numbers of the segment's slices, counted from the start of the stream."""
+    bits = segment.layout.segment_bits
+    return range(segment.start // bits, segment.start // bits - segment.bits // -bits)
 
 
 def in_growing_share(number: int, first: int) -> bool:
@@ -37,13 +47,54 @@ class CostlyTest(WordTest):
     def count_slice(self, words: Words, number: int) -> Counts | None: ...
 
     def count(self, segment: Segment) -> Counts | None:
-        bits = segment.layout.segment_bits
-        length, first = bits // self.view.width, segment.start // bits
+        length, first = segment.layout.segment_bits // self.view.width, self.first_slices
+        if self.view.origin != "own" and segment.layout.width >= 16:
+            # Such wide numbers are seldom pieces of wider ones.
+            first = -(-first // 4)
         counted = [
             counts
-            for k in range(-(-segment.bits // bits))
-            if in_growing_share(first + k, self.first_slices)
+            for k, number in enumerate(slices(segment))
+            if in_growing_share(number, first)
             and len(words := segment.words(self.view)[k * length : (k + 1) * length])
-            and (counts := self.count_slice(words, first + k))
+            and (counts := self.count_slice(words, number))
         ]
         return reduce(self.merge, counted) if counted else None
+
+
+@dataclass(frozen=True)
+class TurnTest(Test):
+    """Has more to try than there is time for, and tries the next thing at each of its turns.
+
+    After the early turns, slices 16, 64, 144... bring one: the square root of the length. If it is
+    `deep`, each early slice brings many, and each later one brings one.
+    """
+
+    segment_scale = LONG_SEGMENTS
+    least_bits: ClassVar[int]
+    deep: bool = False
+
+    def bits_needed(self, layout: Layout) -> int:
+        return self.least_bits
+
+    def turns(self, segment: Segment) -> list[tuple[int, int]]:
+        """Each turn's slice, counted within the segment, and its number."""
+        if segment.bits < self.least_bits:
+            return []
+        numbered = enumerate(slices(segment))
+        return [(k, turn) for k, number in numbered for turn in self._turns_of(number)]
+
+    def _turns_of(self, number: int) -> list[int]:
+        if self.deep:
+            early = min(number, _EARLY_SLICES)
+            first = _DEEP_TURNS_AT_ONCE * early + number - early
+            return list(
+                range(first, first + (_DEEP_TURNS_AT_ONCE if number < _EARLY_SLICES else 1))
+            )
+        if number < _EARLY_SLICES:
+            return [] if number % 2 else [number // 2]
+        root = math.isqrt(number // _EARLY_SLICES)
+        return [EARLY_TURNS + root - 1] if number == _EARLY_SLICES * root**2 else []
+
+    def merge(self, earlier: Counts, later: Counts) -> Counts:
+        """Different turns count under different keys."""
+        return earlier | later | {key: earlier[key] + later[key] for key in earlier if key in later}

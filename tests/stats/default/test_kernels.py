@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fastrng._native import lib
+from fastrng.stats._costly.matrix_rank import eliminate
 from fastrng.stats._costly.points import Grid
 from fastrng.stats._structure.complexity import linear_complexity_of
 from tests.stats.words import bit_matrix, bits_of, lengths_near_vectors, random_words, seeds
@@ -113,7 +114,7 @@ def slow_rank(rows):
 def test_rank(backend, side, density):
     matrix = random_words(side, side * side // 64, 64, density).reshape(side, -1)
     expected = slow_rank([int.from_bytes(row.tobytes()) for row in matrix])
-    assert lib.fr_square_rank(matrix, side) == expected
+    assert eliminate(matrix.view(np.uint8)) == expected
 
 
 @pytest.mark.parametrize(("width", "columns", "lag"), [(32, 128, 0), (32, 272, 3), (64, 80, 1)])

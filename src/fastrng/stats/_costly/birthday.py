@@ -10,6 +10,7 @@ from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout, View, Words
+from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
@@ -72,8 +73,9 @@ class BirthdaySpacings(CostlyTest):
                 for count, mean, error in zip(seen, means, errors, strict=True)
             ]
         )
+        points = self._grids[tried[worst]].describe(self.view.width, phrases.words(self.view))
         finding = (
-            f"Points made of {self._grids[tried[worst]].describe(self.view)} are "
+            f"Points made of {points} are "
             f"{'too regularly' if seen[worst] > means[worst] else 'oddly'} spaced: "
             f"{seen[worst]:,} spacings repeat, where chance would give {means[worst]:.2g}."
         )

@@ -16,17 +16,10 @@ from fastrng._sources.layout import Layout, View, Words
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._counting.parts import wide_views
+from fastrng.stats._readings import bit_planes
 from fastrng.stats._shares import CostlyTest
 
 _BLOCK_BYTES = 512
-
-
-def _planes(words: Words, width: int) -> NDArray[Any]:
-    """One row for each bit position. One item along a row is one word along the stream."""
-    side = 64 if width > 32 else 32
-    planes = np.empty((side, len(words) // side // 16 * 16), f"u{side // 8}")
-    lib.fr_bit_planes(words.astype(planes.dtype, copy=False), side // 8, planes.shape[1], planes)
-    return planes[:width]
 
 
 def _compare(planes: NDArray[Any], lag: int, columns: int) -> tuple[int, NDArray[np.int64]]:
@@ -60,7 +53,7 @@ class _PairTest(CostlyTest):
         raise NotImplementedError
 
     def count_slice(self, words: Words, number: int) -> Counts | None:
-        planes = _planes(words, self.view.width)
+        planes = bit_planes(words, self.view.width)
         trials, differing = zip(*(self._at_lag(planes, lag) for lag in self.lags), strict=True)
         return (
             {"trials": np.array(trials), "differing": np.array(differing)} if any(trials) else None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +15,8 @@ from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._costly.points import Grid, equal_neighbours, grids
 from fastrng.stats._counting.parts import wide_views
+from fastrng.stats._readings import Series, derived, series_name
 from fastrng.stats._shares import CostlyTest, in_growing_share
-
-Series = Literal["words", "differences", "xors"]
 
 # Only the words themselves are worth sorting in every slice of the opening.
 _FIRST_SLICES_OF_THE_REST = 3
@@ -29,13 +28,6 @@ def expected_collisions(points: int, cells: int) -> float:
     if points > cells / 100:
         return points + cells * math.expm1(points * math.log1p(-1 / cells))
     return sum(math.comb(points, k) * (-1) ** k / cells ** (k - 1) for k in range(2, 10))
-
-
-def _series(words: Words, width: int, series: Series) -> Words:
-    """Differences and xors of neighbours are as independent and uniform as the words are."""
-    if series == "differences":
-        return np.bitwise_and(words[1:] - words[:-1], (1 << width) - 1)
-    return words[1:] ^ words[:-1] if series == "xors" else words
 
 
 @dataclass(frozen=True)
@@ -70,7 +62,7 @@ class Collisions(CostlyTest):
         for trial, (series, grid) in enumerate(self._trials):
             if everything or (series == "words" and grid.dimension == 1):
                 keys = grid.keys(
-                    _series(words[: grid.dimension * grid.cells], width, series), width
+                    derived(words[: grid.dimension * grid.cells], width, series), width
                 )
                 mean = round(expected_collisions(len(keys), grid.cells) / _UNIT)
                 counted[:, trial] = len(keys), equal_neighbours(keys), mean
@@ -84,10 +76,7 @@ class Collisions(CostlyTest):
             [tails.poisson_two_sided(count, mean) for count, mean in zip(seen, means, strict=True)]
         )
         series, grid = self._trials[worst]
-        what = grid.describe(
-            self.view,
-            "" if series == "words" else f"{series} of neighbouring {phrases.words(self.view)}",
-        )
+        what = grid.describe(self.view.width, series_name(series, phrases.words(self.view)))
         tally = f"{seen[worst]:,} times, where chance would give {means[worst]:,.1f}"
         how = "seldom" if seen[worst] < means[worst] else "often"
         finding = f"Values come again too {how}: {what} repeat {tally}."

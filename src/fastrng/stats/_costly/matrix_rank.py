@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from fastrng._engine.alone import run_strongest
@@ -22,6 +23,12 @@ from fastrng.stats._shares import in_growing_share
 
 # For each side of matrix, how many are taken from a segment.
 _MATRICES = {256: 64, 1024: 2}
+
+
+def eliminate(rows: NDArray[np.uint8]) -> int:
+    """Brings rows of a multiple of 256 bits to echelon form over GF(2), and gives their rank."""
+    scratch = np.empty((lib.FR_ELIMINATION_SCRATCH_ROWS, rows.shape[1]), np.uint8)
+    return int(lib.fr_eliminate(rows, *rows.shape, scratch))
 
 
 @cache
@@ -56,8 +63,8 @@ class BitMatrixRank(PartTest):
         for kind, (side, most) in enumerate(_MATRICES.items()):
             size = side * side // 8
             taken = min(most, len(data) // size)
-            matrices = data[: taken * size].copy().view(np.uint64).reshape(taken, size // 8)
-            counted[:, kind] = taken, sum(side - lib.fr_square_rank(m, side) for m in matrices)
+            matrices = data[: taken * size].copy().reshape(taken, side, side // 8)
+            counted[:, kind] = taken, sum(side - eliminate(m) for m in matrices)
         return {"matrices": counted[0], "deficit": counted[1]} if counted.any() else None
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:

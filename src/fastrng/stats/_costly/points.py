@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._native import lib
-from fastrng._sources.layout import View, Words
-from fastrng.stats import _phrases as phrases
+from fastrng._sources.layout import Words
 
 
 @dataclass(frozen=True)
@@ -33,11 +32,10 @@ class Grid:
         )
         return keys
 
-    def describe(self, view: View, what: str = "") -> str:
-        what = what or phrases.words(view)
+    def describe(self, width: int, what: str) -> str:
         if self.dimension > 1:
             what = f"{self.dimension} successive {what}"
-        if self.bits == view.width:
+        if self.bits == width:
             return what if self.dimension > 1 else f"the {what}"
         part = f"the {'top' if self.from_top else 'low'} {self.bits} bits of"
         return f"{part} {what}" if self.dimension > 1 else f"{part} the {what}"

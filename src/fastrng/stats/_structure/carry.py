@@ -1,6 +1,7 @@
 """Multiply-with-carry generators whose lag is too long for the lattice test."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,7 @@ class Carry(Search):
     """
 
     title = "carry"
+    version = 2
     words_needed = 2 * (_CHECKED + _STARTS_TRIED)
 
     def accepts(self, view: View) -> bool:
@@ -74,7 +76,7 @@ class Carry(Search):
         words = words[: fresh + _CHECKED]
         x, full = words.tolist(), 1 << self.view.width
         # Marsaglia's complementary generators give base − 1 − x, in a base of 2ʷ or of 2ʷ − 1.
-        for base, sign in ((full, 1), (full, -1), (full - 1, -1)):
+        for base, sign in product((full, full - 1), (1, -1)):
             targets = fractions(words, base)
             lag, a = _find(x, targets if sign > 0 else ~targets, base, lags)
             if lag:
@@ -95,9 +97,9 @@ class Carry(Search):
             return Verdict(0, 0.0)
         log_p = tails.binomial_upper(found["matches"], _CHECKED, (2 * _SLACK + 2) / self.view.range)
         lag = found["lag"]
-        product = phrases.linear_sum([(found["multiplier"], f"x[i−{lag}]")]) or "0"
+        term = phrases.linear_sum([(found["multiplier"], f"x[i−{lag}]")]) or "0"
         whose, matches = phrases.words(self.view), found["matches"]
-        rule = f"x[i] = {product} + carry (mod {phrases.modulus(found['base'])})"
+        rule = f"x[i] = {term} + carry (mod {phrases.modulus(found['base'])})"
         finding = f"Of {_CHECKED} {whose} that the search never saw, {matches} fit:\n{rule}"
         meaning = (
             f"The {whose} follow a multiply-with-carry rule with lag {lag}:\n{rule}\n"

@@ -27,6 +27,9 @@ _RULES = (
     "x[i−{j}] xor x[i−{k}]",
 )
 _XOR = 3
+# Each operation, with the order of the differences that it is tried on.
+_TRIALS = ((0, 1), (1, 1), (2, 1), (_XOR, 1), (0, 2), (1, 2), (2, 2))
+_LONGEST_LAG_UNDER_A_COUNTER = 1 << 12
 
 
 def _misses(x: NDArray[np.uint32], start: int, operation: int, j: int, k: int) -> NDArray[np.int64]:
@@ -40,10 +43,12 @@ def _misses(x: NDArray[np.uint32], start: int, operation: int, j: int, k: int) -
 class Lagged(Search):
     """Given the past, a sound output lands near any prediction with a known small chance.
 
-    The search works on differences of neighbours, which removes any added constant.
+    The search works on differences of neighbours, which removes any added constant; and on
+    their differences in turn, which removes an added counter.
     """
 
     title = "lagged"
+    version = 2
     words_needed = 256
 
     @property
@@ -61,20 +66,22 @@ class Lagged(Search):
         fresh = window + _SEARCHED_AFTER
         scale = 1 << self.view.width if self.view.has_fair_bits else self.view.range
         x = (fractions(words[: fresh + _MOST_CHECKED], scale) >> np.uint64(32)).astype(np.uint32)
-        steps = (x[1:] - x[:-1], x[1:] ^ x[:-1])
+        steps = [x[1:] ^ x[:-1] if op == _XOR else np.diff(x, order) for op, order in _TRIALS]
         scratch = np.empty(lib.FR_SEARCH_TABLE + 1 + 2 * window, np.uint32)
-        best = np.tile(np.array([0, 1, 2], np.int64), (len(_RULES), 1))
-        for operation, found in enumerate(best):
+        best = np.tile(np.array([0, 1, 2], np.int64), (len(_TRIALS), 1))
+        for (operation, order), series, found in zip(_TRIALS, steps, best, strict=True):
+            lags = window if order == 1 else min(window - 1, _LONGEST_LAG_UNDER_A_COUNTER)
+            tolerance = self._tolerance(operation)
             for start in _STARTS:
-                series, tolerance = steps[operation == _XOR][start:], self._tolerance(operation)
-                lib.fr_find_lags(series, window, operation, tolerance, scratch, found)
-        operation = min(range(len(best)), key=lambda op: (-best[op, 0], best[op, 1:].sum()))
-        j, k = best[operation, 1:].tolist()
+                lib.fr_find_lags(series[start:], lags, operation, tolerance, scratch, found)
+        trial = min(range(len(best)), key=lambda t: (-best[t, 0], _TRIALS[t][1], best[t, 1:].sum()))
+        (operation, order), (j, k) = _TRIALS[trial], best[trial, 1:].tolist()
         tolerance = self._tolerance(operation)
-        misses = _misses(steps[operation == _XOR], fresh, operation, j, k)
+        misses = _misses(steps[trial], fresh, operation, j, k)
         plain = _misses(x, fresh, operation, j, k)
         return {
             "operation": operation,
+            "order": order,
             "lags": np.array([j, k] if operation == 1 else sorted([j, k])),
             "checked": len(misses),
             "matches": int((misses <= tolerance).sum()),
@@ -87,7 +94,8 @@ class Lagged(Search):
         chance = (2 * self._tolerance(operation) + 1 + self._unit) / 2**32
         j, k = found["lags"].tolist()
         rule = _RULES[operation].format(j=j, k=k)
-        rule += " + a constant" if 2 * found["plain_matches"] < matches else ""
+        if 2 * found["plain_matches"] < matches:
+            rule += " + a constant" if found["order"] == 1 else " + a counter"
         rule += "" if operation == _XOR else f" (mod {phrases.modulus(self.view.range)})"
         rule = (
             f"x[i] = {rule}"
