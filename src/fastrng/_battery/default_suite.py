@@ -31,6 +31,7 @@ from fastrng.stats._structure.lagged_residues import LaggedResidues
 from fastrng.stats._structure.lattice import Lattice
 from fastrng.stats._structure.linear_residues import LinearResidues
 from fastrng.stats._structure.parities import Parities
+from fastrng.stats._structure.polynomial_map import PolynomialMap
 from fastrng.stats._structure.products import Products
 from fastrng.stats._structure.recurrence import Recurrence
 from fastrng.stats._structure.rotated_sums import RotatedSums
@@ -46,6 +47,7 @@ DEFAULT = (
     Products(),
     Carry(),
     Recurrence(),
+    PolynomialMap(),
     BitPositions(),
     BitComplexity(),
     Repeats(),

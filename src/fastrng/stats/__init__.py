@@ -55,6 +55,7 @@ from fastrng.stats._structure.lagged_residues import lagged_residues
 from fastrng.stats._structure.lattice import lattice
 from fastrng.stats._structure.linear_residues import linear_residues
 from fastrng.stats._structure.parities import parities
+from fastrng.stats._structure.polynomial_map import polynomial_map
 from fastrng.stats._structure.products import products
 from fastrng.stats._structure.recurrence import recurrence
 from fastrng.stats._structure.rotated_sums import rotated_sums
@@ -103,6 +104,7 @@ __all__ = [
     "permutations",
     "piece_frequencies",
     "poker",
+    "polynomial_map",
     "products",
     "random_excursions",
     "random_excursions_variant",

@@ -1,5 +1,6 @@
 """Other ways to read a stream's words: in narrower pieces, as a derived series, by bit planes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -73,6 +74,16 @@ def series_name(series: Series, words: str) -> str:
     return words if series == "words" else f"{series} of neighbouring {words}"
 
 
+def bits_of(words: Iterable[tuple[int, str]]) -> str:
+    """In plain words, the bits that masks pick from named words."""
+    picked = [([str(bit) for bit in range(64) if mask >> bit & 1], name) for mask, name in words]
+    return "; ".join(
+        f"{'bits' if bits[1:] else 'bit'} {', '.join(bits)} of {name}"
+        for bits, name in picked
+        if bits
+    )
+
+
 def bit_planes(words: Words, width: int) -> NDArray[Any]:
     """One row for each bit position. One item along a row is one word along the stream."""
     side = 64 if width > 32 else 32
@@ -81,12 +92,12 @@ def bit_planes(words: Words, width: int) -> NDArray[Any]:
     return planes[:width]
 
 
-def with_changes(planes: NDArray[Any]) -> NDArray[Any]:
-    """The planes, and then those of x xor (x << 1).
+def with_changes(planes: NDArray[Any], *others: NDArray[Any]) -> NDArray[Any]:
+    """The planes, then those of x xor (x << 1), then any others.
 
     A sum is a xor but for its carries, and a carry is the same as the one below three times in
     four. So in the second form an addition is nearly linear at every bit.
     """
-    both = np.concatenate([planes, planes])
-    both[len(planes) + 1 :] ^= planes[:-1]
+    both = np.concatenate([planes, planes, *others])
+    both[len(planes) + 1 : 2 * len(planes)] ^= planes[:-1]
     return both

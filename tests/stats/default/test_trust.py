@@ -14,9 +14,9 @@ from benchmarks.calibrate import Calibration, calibrate
 from fastrng import InputError, _native, battery, stats
 from fastrng._battery.default_suite import DEFAULT
 from fastrng.stats._costly.collisions import expected_collisions
-from fastrng.stats._costly.matrix_rank import _log_deficit_chances
 from fastrng.stats._counting import gaps
-from fastrng.stats._structure.complexity import _log_chance
+from fastrng.stats._rank_law import log_deficit_chances
+from fastrng.stats._structure.complexity import log_chance
 from tests.stats.default.test_kernels import slow_berlekamp_massey, slow_rank
 from tests.stats.words import random_words, seeds
 
@@ -47,13 +47,13 @@ def test_the_law_of_linear_complexity_by_enumeration():
     degrees = [slow_berlekamp_massey(bits)[0] for bits in itertools.product((0, 1), repeat=length)]
     for degree in range(length // 2 + 1):
         exact = sum(each <= degree for each in degrees) / 2**length
-        assert math.exp(_log_chance(degree, length)) == pytest.approx(exact)
+        assert math.exp(log_chance(degree, length)) == pytest.approx(exact)
 
 
 def test_the_law_of_rank_by_enumeration():
     ranks = Counter(map(slow_rank, itertools.product(range(8), repeat=3)))
     exact = [ranks[3 - deficit] / 512 for deficit in range(4)]
-    assert np.exp(_log_deficit_chances(3)) == pytest.approx(exact)
+    assert np.exp(log_deficit_chances(3)) == pytest.approx(exact)
 
 
 @pytest.mark.parametrize(("points", "cells"), [(50, 2**32), (600, 2**16), (700, 2**16), (900, 16)])

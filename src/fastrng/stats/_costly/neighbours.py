@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from fastrng._sources.layout import Layout, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats._costly.points import Grid
-from fastrng.stats._readings import Reading, bit_planes, readings, with_changes
+from fastrng.stats._readings import Reading, bit_planes, bits_of, readings, with_changes
 from fastrng.stats._shares import TurnTest
 
 # Keys of 24 to 32 bits: a longer one says more of the state, and is shared by fewer windows.
@@ -33,6 +34,8 @@ _KEYS = (
     Grid(4, 8, from_top=False),
     Grid(2, 13, from_top=False),
 )
+# Pairs are counted again if their distance is a multiple of 4: a counter's low bits then agree.
+_STEPS = (1, 4)
 _MOST_WORDS = 1 << 21
 # No more words are taken than give so many pairs on average.
 _MEAN_PAIRS = 1 << 14
@@ -74,21 +77,22 @@ def count_differing(words: Words, width: int, pairs: NDArray[Any], length: int) 
     return differing
 
 
-def _masks(width: int) -> NDArray[np.uint64]:
-    """The bits that each feature takes from the word before and the word after."""
+def _most_biased(differing: NDArray[Any], pairs: int, width: int) -> Counts:
+    """The xor that is furthest from fair, as its bits of the word before and the word after."""
     side = [1 << bit for bit in range(width)] + [3 << bit >> 1 for bit in range(width)]
-    return np.array([(mask, 0) for mask in side] + [(0, mask) for mask in side], np.uint64)
+    masks = np.array([(mask, 0) for mask in side] + [(0, mask) for mask in side], np.uint64)
+    excess = np.tril(1 + np.abs(2 * differing - pairs))
+    # Bit 0 is its own change, so the xor of the two is no coin.
+    excess[width, 0] = excess[3 * width, 2 * width] = 0
+    a, b = np.unravel_index(excess.argmax(), excess.shape)
+    bits = masks[a] if a == b else masks[a] ^ masks[b]
+    return {"pairs": pairs, "differing": int(differing[a, b]), "masks": bits}
 
 
 def log_evidence(differing: int, pairs: int) -> float:
     """The log of the likelihood ratio of a biased coin to a fair one."""
     mixed = special.betaln(_PRIOR + differing, _PRIOR + pairs - differing)
     return float(pairs * math.log(2) + mixed - special.betaln(_PRIOR, _PRIOR))
-
-
-def _bits(mask: int, side: str) -> str:
-    bits = [str(bit) for bit in range(64) if mask >> bit & 1]
-    return (bits and f"{'bits' if bits[1:] else 'bit'} {', '.join(bits)} of the word {side}") or ""
 
 
 @dataclass(frozen=True)
@@ -110,33 +114,30 @@ class NearNeighbours(TurnTest):
             words = reading.words(
                 segment, min(_MOST_WORDS, math.isqrt(2 * _MEAN_PAIRS * key.cells))
             )
-            if len(pairs := pair_windows(words, reading.width, key)):
-                differing = count_differing(words, reading.width, pairs, key.dimension)
-                counts |= {f"pairs {number}": len(pairs), f"differing {number}": differing}
+            every_pair = pair_windows(words, reading.width, key)
+            for step in _STEPS:
+                if len(pairs := every_pair[np.diff(every_pair)[:, 0] % step == 0]):
+                    counts[f"pairs {number} {step}"] = len(pairs)
+                    counts[f"differing {number} {step}"] = count_differing(
+                        words, reading.width, pairs, key.dimension
+                    )
         return counts or None
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         found, xors = [], 0
-        for number, (reading, key) in enumerate(_trials(layout)):
+        for (number, (reading, key)), step in product(enumerate(_trials(layout)), _STEPS):
             xors += math.comb(4 * reading.width + 1, 2)
-            if pairs := counts.get(f"pairs {number}"):
-                differing, masks = counts[f"differing {number}"], _masks(reading.width)
-                bits = masks[:, None] ^ masks * ~np.eye(len(masks), dtype=bool)[..., None]
-                is_counted = np.tri(len(masks), dtype=bool) & bits.any(axis=2)
-                cell = np.where(is_counted, np.abs(2 * differing - pairs), -1).argmax()
-                shown = {
-                    "pairs": pairs,
-                    "differing": int(differing.flat[cell]),
-                    "masks": bits.reshape(-1, 2)[cell],
-                }
-                found.append((log_evidence(shown["differing"], pairs), shown, reading, key))
-        evidence, shown, reading, key = max(found, key=lambda each: each[0])
+            if pairs := counts.get(f"pairs {number} {step}"):
+                shown = _most_biased(counts[f"differing {number} {step}"], pairs, reading.width)
+                found.append((log_evidence(shown["differing"], pairs), shown, reading, key, step))
+        evidence, shown, reading, key, step = max(found, key=lambda each: each[0])
+        apart = f", a multiple of {step} apart," if step > 1 else ""
         pairs, agreeing = shown["pairs"], shown["pairs"] - shown["differing"]
-        sides = map(_bits, shown["masks"].tolist(), ("before", "after"))
+        sides = zip(shown["masks"].tolist(), ("the word before", "the word after"), strict=True)
         finding = (
-            f"Of {pairs:,} pairs of places that agree on "
+            f"Of {pairs:,} pairs of places{apart} that agree on "
             f"{key.describe(reading.width, reading.name)}, {phrases.share(agreeing, pairs)} also "
-            f"agree on the xor of {' and '.join(filter(None, sides))}, not 50%."
+            f"agree on the xor of {bits_of(sides)}, not 50%."
         )
         z = (2 * agreeing - pairs) / math.sqrt(pairs)
         return [self.result(z, math.log(xors) - evidence, shown, finding)]

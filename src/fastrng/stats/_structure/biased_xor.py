@@ -13,7 +13,7 @@ from fastrng._results import Diagnosis
 from fastrng._sources.layout import Layout
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
-from fastrng.stats._readings import Series, readings, series_name
+from fastrng.stats._readings import Series, bits_of, readings, series_name
 from fastrng.stats._shares import TurnTest
 
 SERIES: tuple[Series, ...] = get_args(Series)
@@ -25,15 +25,6 @@ def _z(found: Counts) -> float:
     return float(found["checked"] - 2 * found["ones"]) / math.sqrt(found["checked"])
 
 
-def _terms(masks: list[int]) -> str:
-    terms = []
-    for lag, mask in enumerate(masks):
-        if bits := [str(bit) for bit in range(64) if mask >> bit & 1]:
-            word = f"x[i−{lag}]" if lag else "x[i]"
-            terms.append(f"{'bits' if bits[1:] else 'bit'} {', '.join(bits)} of {word}")
-    return "; ".join(terms)
-
-
 @dataclass(frozen=True)
 class BiasedXorSearch(TurnTest):
     """Keeps the xor that was the most biased on words that its search never saw.
@@ -41,7 +32,8 @@ class BiasedXorSearch(TurnTest):
     Given the words before it, the newest word of a sound stream makes any such xor a fair coin. So
     its ones are exactly binomial, though the windows overlap; the best is corrected for the number
     of `candidates`. `masks` picks its bits, the newest word's first, from the `series` of a
-    `reading`, and it was checked once in `stride` words.
+    `reading`, and it was checked once in `stride` words, flipped in a fixed pattern that repeats
+    after `flip_period`.
     """
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
@@ -72,6 +64,11 @@ class BiasedXorSearch(TurnTest):
         share = phrases.share(checked - found["ones"], checked)
         apart = f", {found['stride']} words apart," if found["stride"] > 1 else ""
         often = f"is 0 in {share} of {checked:,} places{apart} that the search never saw"
+        if (period := found["flip_period"]) > 1:
+            often += f", if it is flipped at fixed places in every {period}"
         if weight > _BITS_SHOWN:
             return f"In the {words}, a xor of {weight} bits from {len(masks)} in a row {often}."
-        return f"In the {words}, the xor of these bits {often}:\n{_terms(masks.tolist())}"
+        terms = [
+            (mask, f"x[i−{lag}]" if lag else "x[i]") for lag, mask in enumerate(masks.tolist())
+        ]
+        return f"In the {words}, the xor of these bits {often}:\n{bits_of(terms)}"

@@ -57,6 +57,7 @@ def _search(segment: Segment, period: int, most_bits: int) -> Counts | None:
         "reading": 0,
         "series": 0,
         "masks": np.trim_zeros(masks[::-1]),
+        "flip_period": 1,
         "stride": stride,
         "checked": _CHECKED,
         "ones": int(ones.sum()),

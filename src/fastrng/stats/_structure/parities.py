@@ -28,6 +28,8 @@ _SERIES_IN_TURN: tuple[Series, ...] = (
 )
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 _LONGEST_LAG = 127
+# A counter or a table in the generator flips a xor in time with the low bits of the word's place.
+_CLOCK = np.arange(16) >> np.arange(3)[:, None] & 1
 
 
 class _Shape(NamedTuple):
@@ -57,10 +59,13 @@ _COLUMNS = [np.array(column) for column in zip(*_SHAPES, strict=True)]
 
 
 def draw_windows(batch: int, width: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """For each trial, the planes and lags of its distinct rows: all bits, or all changes."""
+    """For each trial, the planes and lags of its distinct rows.
+
+    The planes are the bits, the changes and the clock, in that order.
+    """
     size = lib.FR_PARITY_ROWS
     draws = np.random.PCG64(batch).random_raw((_TRIALS, 26)).view(np.uint16).astype(np.int64)
-    (shape, r, s, form, start, longer), words = draws[:, :6].T[..., None], np.arange(size)
+    (shape, r, s, form, start, longer, clocked), words = draws[:, :7].T[..., None], np.arange(size)
     gaps, offsets, rank = draws[:, 8:24], draws[:, 24:40], draws[:, 40:].reshape(-1, size, 4)
     multiples, near, gap, scattered = (column[shape % len(_SHAPES)] for column in _COLUMNS)
 
@@ -81,15 +86,18 @@ def draw_windows(batch: int, width: int) -> tuple[NDArray[np.int64], NDArray[np.
     word, place = np.divmod(rank.reshape(_TRIALS, -1).argsort(kind="stable")[:, :size], 4)
     trial = np.arange(_TRIALS)[:, None]
     bits = (positions[trial, place] + offsets[trial, word]) % width
-    return bits + width * of_changes, lags[trial, word]
+    is_clock = words < np.choose(clocked % 8, (0, 0, 0, 0, 0, 1, 1, 3))
+    return np.where(is_clock, 2 * width + words, bits + width * of_changes), lags[trial, word]
 
 
-def _masks(rows: list[int], lags: list[int], chosen: int, width: int) -> NDArray[np.uint64]:
-    masks = [0] * (_LONGEST_LAG + 1)
+def _xor_of(rows: list[int], lags: list[int], chosen: int, width: int) -> Counts:
+    masks, period = [0] * (_LONGEST_LAG + 1), 1
     for place, (row, lag) in enumerate(zip(rows, lags, strict=True)):
-        if chosen >> place & 1:
+        if chosen >> place & 1 and row >= 2 * width:
+            period = 2 << row - 2 * width
+        elif chosen >> place & 1:
             masks[lag] ^= 1 << row if row < width else 3 << row - width >> 1
-    return np.trim_zeros(np.array(masks, np.uint64))
+    return {"masks": np.trim_zeros(np.array(masks, np.uint64)), "flip_period": period}
 
 
 def _search(segment: Segment, batch: int, scale: int) -> Counts | None:
@@ -106,7 +114,8 @@ def _search(segment: Segment, batch: int, scale: int) -> Counts | None:
         return None
     checked = _CHECKED_PER_SAMPLE * searched
     words = reading.words(segment, 8 * (searched + checked + 2 * room) + (series != "words"))
-    planes = with_changes(bit_planes(derived(words, reading.width, series), reading.width))
+    planes = bit_planes(derived(words, reading.width, series), reading.width)
+    planes = with_changes(planes, np.tile((-_CLOCK).astype(planes.dtype), planes.shape[1] // 16))
 
     rows, lags = draw_windows(batch, reading.width)
     offsets = rows * planes.strides[0] + (_LONGEST_LAG - lags) * item
@@ -119,7 +128,7 @@ def _search(segment: Segment, batch: int, scale: int) -> Counts | None:
     return {
         "reading": number,
         "series": SERIES.index(series),
-        "masks": _masks(rows[best].tolist(), lags[best].tolist(), int(chosen[best]), reading.width),
+        **_xor_of(rows[best].tolist(), lags[best].tolist(), int(chosen[best]), reading.width),
         "stride": 1,
         "checked": 8 * checked,
         "ones": int(ones[best]),
