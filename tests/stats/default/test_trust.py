@@ -53,7 +53,7 @@ def test_the_law_of_linear_complexity_by_enumeration():
 def test_the_law_of_rank_by_enumeration():
     ranks = Counter(map(slow_rank, itertools.product(range(8), repeat=3)))
     exact = [ranks[3 - deficit] / 512 for deficit in range(4)]
-    assert np.exp(log_deficit_chances(3)) == pytest.approx(exact)
+    assert np.exp(log_deficit_chances(3, 3)) == pytest.approx(exact)
 
 
 @pytest.mark.parametrize(("points", "cells"), [(50, 2**32), (600, 2**16), (700, 2**16), (900, 16)])
