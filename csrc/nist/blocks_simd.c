@@ -23,7 +23,10 @@ FR_KERNEL(fr_nist_changes, (const uint64_t *rows, const fr_span *span, uint64_t 
           (rows, span, counts)) {
     uint64_t whole = span->stop / 64;
     for (uint64_t r = 0; r < span->count; r++, rows += span->stride, counts += 2) {
-        fr_count_changes(rows, 8, 64, whole, counts);
+        int64_t row[FR_BLOCK_COUNTS] = {0};
+        fr_count_blocks(rows, 8, 64, whole, whole, row);
+        counts[0] = (uint64_t)row[0];
+        counts[1] = (uint64_t)row[1];
         uint64_t last = rows[whole], kept = ~(UINT64_MAX >> span->stop % 64);
         uint64_t before = whole ? rows[whole - 1] : last >> 63;
         counts[0] += ones_in(last & kept);

@@ -60,12 +60,20 @@ FR_INLINE void count_changes(const void *words, unsigned width, size_t count, ui
     }
 }
 
-FR_KERNEL(fr_count_changes,
-          (const void *words, unsigned size, unsigned width, size_t count, uint64_t *counts),
-          (words, size, width, count, counts)) {
-    counts[0] = counts[1] = 0;
-    if (count)
-        FR_BY_SIZE(size, count_changes, words, width, count, counts);
+FR_INLINE void count_blocks(const void *words, unsigned width, size_t count, size_t block,
+                            int64_t *row, unsigned size) {
+    for (size_t start = 0; start < count; start += block, row += FR_BLOCK_COUNTS) {
+        const uint8_t *at = (const uint8_t *)words + start * size;
+        count_changes(at, width, FR_MIN(block, count - start), (uint64_t *)row, size);
+        row[2] = start && fr_word_at(at, 0, size) >> (width - 1) != (at[-(ptrdiff_t)size] & 1);
+    }
+}
+
+FR_KERNEL(fr_count_blocks,
+          (const void *words, unsigned size, unsigned width, size_t count, size_t block,
+           int64_t *rows),
+          (words, size, width, count, block, rows)) {
+    FR_BY_SIZE(size, count_blocks, words, width, count, block, rows);
 }
 
 /* A one for each bit that ends a run; and for every bit from the last one on. */

@@ -2,8 +2,12 @@
 
 import math
 import numbers
+import os
 
 from fastrng._errors import InputError, InputTypeError
+
+# Each thread holds a segment and its scratch; more than this many gain little and cost memory.
+_MOST_THREADS = 256
 
 
 def whole(name: str, value: object, low: int | None = 0, high: int | None = None) -> int:
@@ -43,3 +47,9 @@ def probability(name: str, value: object) -> float:
     if not 0 < number < 1:
         raise InputError(f"{name} must be between 0 and 1, not {value}")
     return number
+
+
+def worker_count(workers: int | None) -> int:
+    if workers is not None:
+        return min(whole("workers", workers, 1), _MOST_THREADS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -289,7 +289,7 @@ class Judgement(Judged):
 
     @property
     def log10_pvalue(self) -> float:
-        return min(map(self._log10_corrected, self.results))
+        return min(map(self._log10_corrected, self.results), default=0.0)
 
     @property
     def failures(self) -> tuple[Result, ...]:

@@ -55,20 +55,21 @@ def test_the_verdict_of_sts_rests_on_the_exact_constants():
 
 
 @pytest.mark.parametrize(
-    ("bits", "length", "flagged"),
+    ("bits", "length", "flagged", "cause"),
     [
-        (coin(10**6, 0.505), 10**6, "Frequency"),
-        (coin(10**6, 0.515), 1000, "Frequency"),
-        (np.tile(coin(10_000), 30), 10_000, "CumulativeSums"),
-        (np.append(coin(990_000), np.zeros(1000, bool)), 1000, "Frequency"),
-        (np.tile(coin(5000), 200), 10**6, "FFT"),
+        (coin(10**6, 0.505), 10**6, "Frequency", "bias"),
+        (coin(10**6, 0.515), 1000, "Frequency", "bias"),
+        (np.tile(coin(10_000), 30), 10_000, "CumulativeSums", "cycle"),
+        (np.append(coin(990_000), np.zeros(1000, bool)), 1000, "Frequency", "stuck"),
+        (np.tile(coin(5000), 200), 10**6, "FFT", "cycle"),
     ],
     ids=["biased", "slightly biased", "the same each time", "one stuck sequence", "periodic"],
 )
-def test_flaws_fail(bits, length, flagged):
+def test_flaws_fail(bits, length, flagged, cause):
     report = nist.assess(bits, length).report
     assert flagged in titles(result.name for result in report.failures)
-    assert any(flagged in finding for finding in report.findings)
+    assert any(flagged in result.finding for result in report.failures)
+    assert [diagnosis.kind for diagnosis in report.diagnoses] == [cause]
 
 
 @pytest.mark.parametrize("sts", [False, True])

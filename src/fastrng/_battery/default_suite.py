@@ -28,6 +28,7 @@ from fastrng.stats._structure.cycles import Cycles
 from fastrng.stats._structure.differences import Differences
 from fastrng.stats._structure.lagged import Lagged
 from fastrng.stats._structure.lagged_residues import LaggedResidues
+from fastrng.stats._structure.late import LateRules
 from fastrng.stats._structure.lattice import Lattice
 from fastrng.stats._structure.linear_residues import LinearResidues
 from fastrng.stats._structure.parities import Parities
@@ -57,6 +58,7 @@ DEFAULT = (
     Monobit(),
     RotatedSums(),
     Rotations(),
+    LateRules(),
     BitPairs(),
     BitRelations(),
     Parities(),

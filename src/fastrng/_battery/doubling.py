@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fastrng._battery.reporting import report_of
+from fastrng._battery.reporting import Judge
 from fastrng._battery.run import Progress, bits_held, checked_length, checked_progress
 from fastrng._battery.suites import resolve
 from fastrng._checks import positive, probability
@@ -29,7 +29,7 @@ class _Replay(Reader):
     """Keeps what it reads until told not to, so that each short look can start from the top."""
 
     def __init__(self, reader: Reader) -> None:
-        self.layout = reader.layout
+        self.layout, self.origin = reader.layout, reader.origin
         self._reader = reader
         self._kept = reader.read(0)
         self._position = 0
@@ -115,7 +115,8 @@ def until_failure(
     def reports() -> Iterator[Report]:
         deadline = time.monotonic() + allowed
         with open_source(source, width) as reader:
-            plan = Plan.of(tests, reader.layout)
+            judge = Judge.of(name, tests, alpha, reader.layout)
+            plan = judge.to_count(limit)
             lengths = _lengths(plan.segment_bits, min(limit, bits_held(reader)))
             counters = _counters(reader, plan, lengths, threads, executor)
             reported = -1
@@ -126,7 +127,7 @@ def until_failure(
                     if tally.bits == reported:  # the source ended exactly at the last look
                         return
                     try:
-                        report = report_of(plan, tally, reader.notes, name, alpha, len(lengths))
+                        report = judge.report(counter, reader.notes, len(lengths))
                     except NotEnoughDataError:
                         if is_last:
                             raise

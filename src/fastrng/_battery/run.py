@@ -6,12 +6,11 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from fastrng._battery.reporting import report_of
+from fastrng._battery.reporting import Judge
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
 from fastrng._engine.checkpoint import SavingCounter
 from fastrng._engine.counter import Counter, unwatched, worker_count
-from fastrng._engine.plan import Plan
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
 from fastrng._report.report import Report
 from fastrng._sources.opening import open_source
@@ -81,31 +80,30 @@ def battery(
     n, progress = checked_length(n), checked_progress(progress)
     source, listeners = unwatched(source)
     with open_source(source, width) as reader:
-        plan = Plan.of(tests, reader.layout)
+        judge = Judge.of(name, tests, alpha, reader.layout)
         stop = bits_to_read(reader, n)
         may_end_first = n is None and reader.size is None and not reader.endless
         total = None if may_end_first or stop == math.inf else int(stop)
-        named = suite if isinstance(suite, str) else None
-        counter = (
-            Counter(reader, plan, threads, executor)
-            if checkpoint is None
-            else SavingCounter(checkpoint, named, reader, plan, threads, executor)
-        )
+        if checkpoint is None:
+            counter = Counter(reader, judge.to_count(stop), threads, executor)
+            counting = counter.until(stop)
+        else:
+            named = suite if isinstance(suite, str) else sorted(t.name for t in judge.plan.tests)
+            saving = SavingCounter(checkpoint, named, reader, judge.to_count(), threads, executor)
+            counter, counting = saving.counter, saving.until(stop)
         counter.listeners += listeners
-        with closing(counter.until(stop)) as tallies:
-            for tally in tallies:
+        with closing(counting):
+            for tally in counting:
                 progress(tally.bits, total)
-        tally, notes = counter.tally, list(reader.notes)
 
-    if may_end_first and tally.bits == stop:
-        notes.append(
-            f"With no length given, reading stopped at {tally.bits:,} bits; n sets another."
-        )
-    if n is None or n == math.inf or tally.bits == n:
-        return report_of(plan, tally, notes, name, alpha)
-    message = f"{n:,} bits were asked for, but the source ended after {tally.bits:,}"
-    try:
-        report = report_of(plan, tally, notes, name, alpha)
-    except NotEnoughDataError:
-        report = None
+        bits, notes = counter.tally.bits, list(reader.notes)
+        if may_end_first and bits == stop:
+            notes.append(f"With no length given, reading stopped at {bits:,} bits; n sets another.")
+        if n is None or n == math.inf or bits == n:
+            return judge.report(counter, notes)
+        try:
+            report = judge.report(counter, notes)
+        except NotEnoughDataError:
+            report = None
+    message = f"{n:,} bits were asked for, but the source ended after {bits:,}"
     raise NotEnoughDataError(f"{message}; ask for fewer, or leave n out", report)

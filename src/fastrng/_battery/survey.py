@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng._battery.reporting import report_of
+from fastrng._battery.reporting import Judge
 from fastrng._battery.seeds import Factory, checked_factory, checked_seeds
 from fastrng._battery.suites import resolve
 from fastrng._checks import probability, whole
 from fastrng._engine.contract import Test
 from fastrng._engine.counter import Counter, worker_count
 from fastrng._engine.jobs import run_jobs
-from fastrng._engine.plan import Plan
 from fastrng._errors import InputTypeError, NotEnoughDataError
 from fastrng._markup import badge, bullet_list, table, tag
 from fastrng._report.report import Report
@@ -202,14 +201,19 @@ def _one_seed(
 ) -> _Run:
     firsts: list[Segment] = []
     with open_source(factory(seed), width) as reader:
-        plan = Plan.of(tests, reader.layout)
-        counter = Counter(reader, plan, workers)
+        judge = Judge.of(suite, tests, alpha, reader.layout)
+        plan, counter = judge.plan, Counter(reader, judge.to_count(n), workers)
         counter.listeners += [firsts.append] * is_compared
         tally = counter.reach(n)
-    if tally.bits < n:
-        raise NotEnoughDataError(
-            f"seed {seed!r} gave only {tally.bits:,} of the {n:,} bits asked for"
-        )
+        if tally.bits < n:
+            raise NotEnoughDataError(
+                f"seed {seed!r} gave only {tally.bits:,} of the {n:,} bits asked for"
+            )
+        try:
+            report = judge.report(counter, reader.notes)
+        except NotEnoughDataError as error:  # chance decides if a walk has cycles enough
+            skipped = tuple(Skipped(test.name, "did not apply to this seed") for test in plan.tests)
+            report = Report((), skipped, (*reader.notes, str(error)), tally.bits, suite, alpha)
     approximate = [
         outcome
         for number, test in enumerate(plan.tests)
@@ -217,11 +221,6 @@ def _one_seed(
         for outcome in test.judge(tally.counts[number], plan.layout)
         if isinstance(outcome, Result)
     ]
-    try:
-        report = report_of(plan, tally, reader.notes, suite, alpha)
-    except NotEnoughDataError as error:  # as when a walk has too few cycles, which chance decides
-        skipped = tuple(Skipped(test.name, "did not apply to this seed") for test in plan.tests)
-        report = Report((), skipped, (*reader.notes, str(error)), tally.bits, suite, alpha)
     view = plan.layout.main_views[0]
     opening = firsts[0].words(view)[:OPENING].copy() if firsts else np.empty(0, np.uint8)
     return _Run(report, tuple(approximate), view, opening)

@@ -13,6 +13,7 @@ from fastrng._engine.checkpoint_file import CheckpointFile, Saved, SavedTest, is
 from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._engine.counter import Counter, can_split
 from fastrng._engine.plan import Plan, Tally
+from fastrng._engine.saving import owing_a_save
 from fastrng._errors import InputError
 from fastrng._sources.layout import Layout
 from fastrng._sources.reader import Reader
@@ -51,7 +52,7 @@ def _digest(counts: Counts) -> str:
 
 
 class SavingCounter:
-    """A `Counter` that keeps a checkpoint. `suite` is the suite's name, if it was given by name.
+    """A `Counter` that keeps a checkpoint. `suite` is the suite's name, or those of its tests.
 
     A saved test is known by its name, its version and what it counts in the first segment. So where
     a release has changed the suite, the tests that are as they were resume, and the others catch
@@ -59,52 +60,58 @@ class SavingCounter:
     """
 
     def __init__(
-        self, path: Any, suite: str | None, reader: Reader, plan: Plan, workers: int, executor: Any
+        self,
+        path: Any,
+        suite: str | list[str],
+        reader: Reader,
+        plan: Plan,
+        workers: int,
+        executor: Any,
     ) -> None:
         self._file = CheckpointFile(path)
         self._saved = self._file.read()
-        self._suite = suite or sorted(test.name for test in plan.tests)
+        self._suite = suite
         self._reader = reader
         self._tests = plan.tests
         if self._saved:
             self._check_settings(self._saved, plan)
         self._segment_bits = (self._saved or plan).segment_bits
         plan = replace(plan, tests=(*plan.tests, _Checksum()), segment_bits=self._segment_bits)
-        self._counter = Counter(reader, plan, workers, executor)
-        self.listeners = self._counter.listeners
+        self.counter = Counter(reader, plan, workers, executor)
         self._first_checksum = 0
         self._probes: list[str] = []
 
     @property
     def tally(self) -> Tally:
-        return self._counter.tally
+        return self.counter.tally
 
     def until(self, stop: float) -> Generator[Tally, None, None]:
         saved_bits = self._saved.bits if self._saved else 0
         if saved_bits > stop:
             raise self._file.refusal(f"is already past the {int(stop):,} bits of this run")
-        first = self._counter.reach(min(stop, self._segment_bits))
+        first = self.counter.reach(min(stop, self._segment_bits))
         self._first_checksum = self._checksum(first)
         self._probes = [_digest(first.counts.get(n, {})) for n in range(len(self._tests))]
         if self._saved:
             yield from self._resume(self._saved)
         unsaved, due = None, 0.0
-        try:
-            with closing(self._onwards(stop)) as tallies:
-                for tally in tallies:
-                    if tally.bits > saved_bits and tally.bits % self._segment_bits == 0:
-                        unsaved = tally
-                    if unsaved and time.monotonic() >= due:
-                        due, unsaved = self._save(unsaved), None
-                    yield tally
-        finally:
-            if unsaved:
-                self._save(unsaved)
+        with owing_a_save():
+            try:
+                with closing(self._onwards(stop)) as tallies:
+                    for tally in tallies:
+                        if tally.bits > saved_bits and tally.bits % self._segment_bits == 0:
+                            unsaved = tally
+                        if unsaved and time.monotonic() >= due:
+                            due, unsaved = self._save(unsaved), None
+                        yield tally
+            finally:
+                if unsaved:
+                    self._save(unsaved)
 
     def _onwards(self, stop: float) -> Generator[Tally, None, None]:
         yield self.tally
         if self.tally.bits >= self._segment_bits:
-            yield from self._counter.until(stop)
+            yield from self.counter.until(stop)
 
     def _check_settings(self, saved: Saved, plan: Plan) -> None:
         if (saved.range, saved.is_bytes) != (plan.layout.range, plan.layout.is_bytes):
@@ -121,14 +128,14 @@ class SavingCounter:
         behind = [number for number, key in enumerate(keys) if key not in known]
         checksum = len(self._tests)
         if behind:
-            yield from self._counter.until(saved.bits, [*behind, checksum])
+            yield from self.counter.until(saved.bits, [*behind, checksum])
         elif self._can_jump(saved):
-            self._counter.tally = Tally(saved.bits, {checksum: {"sum": saved.checksum}})
+            self.counter.tally = Tally(saved.bits, {checksum: {"sum": saved.checksum}})
         else:
-            self._counter.reach(saved.bits, [checksum])
+            self.counter.reach(saved.bits, [checksum])
         self._check_data(saved, saved.bits, saved.checksum)
         kept = {number: known[key] for number, key in enumerate(keys) if known.get(key)}
-        self._counter.tally = Tally(saved.bits, self.tally.counts | kept)
+        self.counter.tally = Tally(saved.bits, self.tally.counts | kept)
 
     def _can_jump(self, saved: Saved) -> bool:
         """Whether a stream that starts as it did is sure to go on as it did."""

@@ -3,16 +3,15 @@
 import io
 import json
 import os
-import tempfile
 import zipfile
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from fastrng._engine.contract import Counts
+from fastrng._engine.saving import replacing
 from fastrng._errors import InputError, InputTypeError
 
 FORMAT = "fastrng checkpoint"
@@ -84,24 +83,16 @@ class CheckpointFile:
         )
 
     def write(self, saved: Saved) -> None:
-        """Writes beside the checkpoint and renames, so that a kill leaves the old one whole."""
-        folder, name = os.path.split(self._path)
-        temporary = ""
         try:
-            descriptor, temporary = tempfile.mkstemp(".partial", f"{name}.", folder)
-            with open(descriptor, "wb") as file:
-                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    _pack(saved, archive)
-                file.flush()
-                os.fsync(descriptor)
-            os.replace(temporary, self._path)
+            with (
+                replacing(self._path) as file,
+                zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+            ):
+                _pack(saved, archive)
         except OSError as error:
             raise InputError(
                 f"cannot write the checkpoint {self._name}: {error.strerror}"
             ) from error
-        finally:
-            with suppress(FileNotFoundError):
-                os.unlink(temporary)
 
 
 def is_array(value: object) -> bool:

@@ -1,7 +1,6 @@
 """Counts a stream's segments, in threads or on an executor, and merges them in order."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -9,11 +8,14 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
-from fastrng._checks import whole
+import numpy as np
+
+from fastrng._checks import worker_count as worker_count
 from fastrng._engine.jobs import run_jobs, unless_halted
 from fastrng._engine.plan import Plan, Tally
 from fastrng._errors import InputError
 from fastrng._sources.cutting import Cutter
+from fastrng._sources.layout import Layout, Words, container
 from fastrng._sources.reader import Reader
 from fastrng._sources.segment import Segment
 
@@ -23,8 +25,12 @@ Listener = Callable[[Segment], object]
 # A remote job is long, to hide its latency and the cost of sending its counts back.
 _THREAD_SEGMENTS = 8
 _REMOTE_SEGMENTS = 256
-# Each thread holds a segment and its scratch; more than this many gain little and cost memory.
-_MOST_THREADS = 256
+# What diagnosis gets of a stream's start: all of 16 MiB, and so of 10⁸ bits at the usual widths.
+_OPENING_BYTES = 1 << 24
+
+
+def opening_numbers(layout: Layout) -> int:
+    return _OPENING_BYTES // container((layout.range - 1).bit_length()).itemsize
 
 
 @dataclass(frozen=True)
@@ -37,12 +43,6 @@ class Watched:
 
 def unwatched(source: Any) -> tuple[Any, list[Listener]]:
     return (source.source, [source.listener]) if isinstance(source, Watched) else (source, [])
-
-
-def worker_count(workers: int | None) -> int:
-    if workers is not None:
-        return min(whole("workers", workers, 1), _MOST_THREADS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def can_split(reader: Reader) -> bool:
@@ -79,9 +79,13 @@ class Counter:
         self._reader = reader
         # Parts come from a copy that stays at the start: a generator cannot jump back to the
         # word that two stretches share.
-        self._origin = reader.part(0, reader.size or 0) if self._splits else reader
-        self._plan = plan
-        self._workers = workers
+        self._start = reader.part(0, reader.size or 0) if self._splits else reader
+        self.plan = plan
+        self.workers = workers
+        self.origin = reader.origin
+        # Of a stream that cannot be read again: its opening, and how many numbers it has given.
+        self._kept: list[Words] = []
+        self._given = 0
         self._executor = executor
         self._cutter = Cutter(reader, plan.segment_bits)
 
@@ -91,50 +95,66 @@ class Counter:
         `only` has the numbers of the tests to count, if not all.
         """
         if self._splits and self.listeners:
-            end = min(stop, self._plan.segment_bits)
-            for segment in Cutter(self._part(0, int(end)), self._plan.segment_bits).until(end):
+            end = min(stop, self.plan.segment_bits)
+            for segment in Cutter(self._part(0, int(end)), self.plan.segment_bits).until(end):
                 self._announce(segment)
-        only = range(len(self._plan.tests)) if only is None else only
+        only = range(len(self.plan.tests)) if only is None else only
         jobs = self._split_jobs(stop, only) if self._splits else self._ordered_jobs(stop, only)
         try:
-            with closing(run_jobs(jobs, self._workers, self._executor)) as parts:
+            with closing(run_jobs(jobs, self.workers, self._executor)) as parts:
                 tally = self.tally
                 for part in parts:
-                    tally = self._plan.merge(tally, part)
+                    tally = self.plan.merge(tally, part)
                     if part.bits:
                         self.tally = tally
                         yield tally
         finally:
             if self._splits:
-                self._reader.mark_used(-(-self.tally.bits // self._plan.layout.width))
+                self._reader.mark_used(-(-self.tally.bits // self.plan.layout.width))
 
     def reach(self, stop: float, only: Sequence[int] | None = None) -> Tally:
         deque(self.until(stop, only), maxlen=0)
         return self.tally
+
+    @property
+    def numbers(self) -> int:
+        """How many have been counted."""
+        layout = self.plan.layout
+        return self._given if layout.is_converted else self.tally.bits // layout.width
+
+    def opening(self) -> Words:
+        """The first of the numbers that have been counted."""
+        count = min(self.numbers, opening_numbers(self.plan.layout))
+        if self._splits:
+            return self._start.part(0, count).read(count)
+        return np.concatenate(self._kept)[:count]
 
     def _announce(self, first: Segment) -> None:
         while self.listeners:
             self.listeners.pop(0)(first)
 
     def _part(self, start: int, end: int) -> Reader:
-        width = self._plan.layout.width
-        return self._origin.part(start // width, -(-end // width) - start // width)
+        width = self.plan.layout.width
+        return self._start.part(start // width, -(-end // width) - start // width)
 
     def _ordered_jobs(self, stop: float, only: Sequence[int]) -> Iterator[Job]:
         for segment in self._cutter.until(stop):
             self._announce(segment)
+            if self._given < opening_numbers(segment.layout):
+                self._kept.append(segment.numbers)
+            self._given += len(segment.numbers)
             yield from self._segment_jobs(segment, only)
 
     def _segment_jobs(self, segment: Segment, only: Sequence[int]) -> Iterator[Job]:
         """The structure tests all search the first segment, so threads share it out by test."""
         if segment.index == 0 and only:
             for number in only:
-                yield partial(_count_one_test, self._plan, segment, number, number == only[-1])
+                yield partial(_count_one_test, self.plan, segment, number, number == only[-1])
         else:
-            yield partial(self._plan.count, segment, only)
+            yield partial(self.plan.count, segment, only)
 
     def _split_jobs(self, stop: float, only: Sequence[int]) -> Iterator[Job]:
-        plan, width = self._plan, self._plan.layout.width
+        plan, width = self.plan, self.plan.layout.width
         start = self.tally.bits
         if self._reader.size is not None:
             stop = min(stop, self._reader.size * width)

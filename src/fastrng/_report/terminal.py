@@ -13,12 +13,19 @@ _RESULTS_SHOWN = 8
 _SKIPPED_SHOWN = 3
 
 
+def _how_explained(report: Judgement) -> str:
+    failed, kinds = len(report.failures), [each.kind for each in report.diagnoses]
+    if "unexplained" in kinds or not kinds:
+        return f"{failed:,} of {counted(len(report.results), 'result')} fail{'s' * (failed == 1)}"
+    causes = "one cause explains" if len(kinds) == 1 else f"{len(kinds)} causes explain"
+    return f"{causes} {f'all {failed:,} failing results' if failed > 1 else 'the failing result'}"
+
+
 def outcome(report: Judgement) -> str:
     """What follows the verdict in a headline."""
     results = counted(len(report.results), "result")
-    failed = len(report.failures)
     summary = {
-        "fail": f"{failed:,} of {results} fail{'s' * (failed == 1)}",
+        "fail": _how_explained(report),
         "suspect": f"unusual, but no failure in {results}",
         "pass": f"no flaw found in {results}",
     }[report.verdict]

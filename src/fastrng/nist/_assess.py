@@ -7,11 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fastrng._battery.reporting import report_of
+from fastrng._battery.reporting import Judge
 from fastrng._battery.run import bits_held
 from fastrng._checks import probability, whole
 from fastrng._engine.counter import Counter, worker_count
-from fastrng._engine.plan import Plan
 from fastrng._errors import NotEnoughDataError
 from fastrng._report.entry import Entry
 from fastrng._report.report import Report
@@ -108,7 +107,7 @@ def assess(
 def _assess(
     reader: Reader, test: NistTests, sequences: int | None, alpha: float, threads: int
 ) -> Assessment:
-    length, plan = test.length, Plan.of([test], reader.layout)
+    length, judge = test.length, Judge.of("nist", [test], alpha, reader.layout)
     if sequences is None and reader.endless:
         sequences = _SEQUENCES_OF_ENDLESS
     held = bits_held(reader)
@@ -117,14 +116,16 @@ def _assess(
     stop = math.inf
     if reader.size is None and reader.default_bits < math.inf:
         stop = max(1, int(reader.default_bits) // length) * length
-    tally = Counter(reader, plan, threads).reach(sequences * length if sequences else stop)
+    end = sequences * length if sequences else stop
+    counter = Counter(reader, judge.to_count(min(end, held)), threads)
+    tally = counter.reach(end)
     notes = list(reader.notes)
     if sequences is None and tally.bits == stop:
         notes.append(f"With no number of sequences given, reading stopped at {stop:,} bits.")
     leftover = int(held if held < math.inf else tally.bits) - tally.bits // length * length
     if sequences and leftover:
         notes.append(f"The source holds {leftover:,} more bits, which were not asked for.")
-    report = report_of(plan, tally, notes, "nist", alpha) if tally.bits >= length else None
+    report = judge.report(counter, notes) if tally.bits >= length else None
     _check_enough(tally.bits, length, sequences, report)
     assert report is not None
     pvalues = np.concatenate(tally.counts[0]["kept"])

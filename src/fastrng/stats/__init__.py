@@ -52,6 +52,7 @@ from fastrng.stats._structure.cycles import cycles
 from fastrng.stats._structure.differences import differences
 from fastrng.stats._structure.lagged import lagged
 from fastrng.stats._structure.lagged_residues import lagged_residues
+from fastrng.stats._structure.late import late_rules
 from fastrng.stats._structure.lattice import lattice
 from fastrng.stats._structure.linear_residues import linear_residues
 from fastrng.stats._structure.parities import parities
@@ -88,6 +89,7 @@ __all__ = [
     "kolmogorov_smirnov",
     "lagged",
     "lagged_residues",
+    "late_rules",
     "lattice",
     "linear_complexity",
     "linear_residues",

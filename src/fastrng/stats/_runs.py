@@ -14,6 +14,7 @@ from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
+from fastrng.stats._blocks import count_blocks, count_slices
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._phrases import share
 
@@ -41,13 +42,12 @@ class Runs(Test):
 
     def count(self, segment: Segment) -> Counts:
         first, last = segment.bit(0), segment.bit(segment.bits - 1)
-        words, width, padding_change = segment.stored, segment.layout.width, 0
-        if not segment.is_whole_words:
-            words, width, padding_change = segment.stream, 64, last
-        found = np.empty(2, np.uint64)
-        lib.fr_count_changes(words, words.itemsize, width, len(words), found)
-        ones, changes = found.tolist()
-        runs = changes - padding_change + 1
+        if segment.is_whole_words:
+            rows, padding_change = count_slices(segment), 0
+        else:
+            rows, padding_change = count_blocks(segment.stream, 64, len(segment.stream)), last
+        ones, changes, joins = map(sum, zip(*rows.tolist(), strict=True))
+        runs = changes + joins - padding_change + 1
         return {"bits": segment.bits, "ones": ones, "runs": runs, "first": first, "last": last}
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:

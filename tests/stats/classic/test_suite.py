@@ -84,7 +84,8 @@ def test_degenerate_streams_fail_every_test(byte, width):
 
 def test_a_whole_period_is_too_even():
     report = battery(generators.LCG(69069, 1, 2**20, seed=1), 20 << 20, suite="classic")
-    assert "more evenly than chance" in report.findings[0]
+    assert "more evenly than chance" in report.failures[0].finding
+    assert "69069·x + 1" in report.findings[0]
 
 
 def test_a_test_goes_into_a_suite_with_its_parameters():

@@ -79,7 +79,7 @@ def test_one_bad_block_in_a_hundred_is_chance_and_ten_are_not():
         report = battery(bytes(data), suite="fips")
         verdicts.append(report.verdict)
     assert (verdicts[0], verdicts[-1]) == ("pass", "fail")
-    assert report.findings[0].startswith("10 of 100 blocks have 26 or more equal bits")
+    assert report.failures[0].finding.startswith("10 of 100 blocks have 26 or more equal bits")
 
 
 def test_a_sound_generator_passes_though_blocks_fail():

@@ -18,8 +18,6 @@ from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._shares import LONG_SEGMENTS
 
-_BITS_LISTED = 6
-
 
 def _ones(words: Words) -> NDArray[np.int64]:
     ones = np.empty(lib.FR_POSITIONS, np.int64)
@@ -27,14 +25,12 @@ def _ones(words: Words) -> NDArray[np.int64]:
     return ones
 
 
-def _listed(bits: list[int]) -> str:
-    if len(bits) == 1:
-        return f"Bit {bits[0]}"
-    if len(bits) > 2 and bits == list(range(bits[0], bits[-1] + 1)):
-        return f"Bits {bits[0]} to {bits[-1]}"
-    if len(bits) > _BITS_LISTED:
-        return f"{len(bits)} bits, from bit {bits[0]} on,"
-    return f"Bits {', '.join(map(str, bits[:-1]))} and {bits[-1]}"
+def _by_position(ones: NDArray[np.int64], words: Words, width: int) -> NDArray[np.int64]:
+    return ones.reshape(-1, 8 * words.itemsize).sum(axis=0)[:width]
+
+
+def ones_by_position(words: Words, width: int) -> NDArray[np.int64]:
+    return _by_position(_ones(words), words, width)
 
 
 @dataclass(frozen=True)
@@ -57,32 +53,18 @@ class BitPositions(WordTest):
             ("positions", self.view.origin == "little-endian" or self.view, words.nbytes),
             lambda: _ones(words),
         )
-        by_position = ones.reshape(-1, 8 * words.itemsize).sum(axis=0)
-        return {"words": len(words), "ones": by_position[: self.view.width]}
+        return {"words": len(words), "ones": _by_position(ones, words, self.view.width)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         words, ones = counts["words"], counts["ones"]
         worst = int(np.abs(2 * ones - words).argmax())
         z = (2 * int(ones[worst]) - words) / math.sqrt(words)
         log_p = tails.binomial_two_sided(int(ones[worst]), words) + math.log(len(ones))
-        finding = self._stuck(counts) or (
+        finding = (
             f"Bit {worst} of the {phrases.words(self.view)} is biased: it is 1 in "
             f"{phrases.share(ones[worst], words)} of them, not 50%."
         )
         return [self.result(z, log_p, counts, finding)]
-
-    def _stuck(self, counts: Counts) -> str | None:
-        ones = counts["ones"]
-        stuck = {
-            value: np.flatnonzero(ones == value * counts["words"]).tolist() for value in (0, 1)
-        }
-        whose = phrases.words(self.view)
-        sentences = [
-            f"{_listed(bits)} of the {whose} {'is' if len(bits) == 1 else 'are'} stuck at {value}."
-            for value, bits in stuck.items()
-            if bits
-        ]
-        return " ".join(sentences)
 
 
 @in_battery(BitPositions)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._native import lib
-from fastrng._results import Result
+from fastrng._results import Diagnosis, Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats._shares import LONG_SEGMENTS
@@ -21,6 +21,7 @@ _SHORT_PERIOD = 1 << 14
 _WINDOW_BITS = 128
 _ANCHOR_BITS = 136
 _MOST_ANCHORS = 1 << 16
+_PLACES_TO_CONFIRM = 2
 _HASH, _CHECK, _POSITION = range(3)
 
 
@@ -29,6 +30,29 @@ def _thinned(anchors: NDArray[np.uint64], level: int) -> NDArray[np.uint64]:
     if level > 63:
         return anchors[:0]
     return anchors.compress(anchors[:, _HASH] <= np.uint64(2**64 - 1 >> level), axis=0)
+
+
+@dataclass(frozen=True)
+class _Echo:
+    """The commonest distance between equal anchors, and the places that are so far from one."""
+
+    offset: int
+    places: list[int]
+    repeated: int
+
+
+def _echo(anchors: NDArray[np.uint64]) -> _Echo | None:
+    hashes = np.sort(anchors[:, _HASH])
+    anchors = anchors[np.isin(anchors[:, _HASH], hashes[1:][hashes[1:] == hashes[:-1]])]
+    anchors = anchors[np.lexsort((anchors[:, _CHECK], anchors[:, _HASH]))]
+    again = (anchors[1:, :_POSITION] == anchors[:-1, :_POSITION]).all(axis=1)
+    if not again.any():
+        return None
+    places = anchors[1:, _POSITION][again]
+    distances = places - anchors[:-1, _POSITION][again]
+    values, frequencies = np.unique(distances, return_counts=True)
+    offset = values[frequencies.argmax()]
+    return _Echo(int(offset), np.sort(places[distances == offset]).tolist(), len(places))
 
 
 def _window(layout: Layout) -> int:
@@ -106,27 +130,43 @@ class Cycles(Test):
             finding = f"The {window} {unit} at one place are the same as those {period:,} earlier."
             return [self.result(period, log_p, {"period": period}, finding)]
 
-        anchors = counts["anchors"]
-        hashes = np.sort(anchors[:, _HASH])
-        anchors = anchors[np.isin(anchors[:, _HASH], hashes[1:][hashes[1:] == hashes[:-1]])]
-        anchors = anchors[np.lexsort((anchors[:, _CHECK], anchors[:, _HASH]))]
-        again = (anchors[1:, :_POSITION] == anchors[:-1, :_POSITION]).all(axis=1)
-        shown = {"anchors": len(hashes), "repeated": int(again.sum())}
-        if not again.any():
+        shown = {"anchors": len(counts["anchors"]), "repeated": 0}
+        if (echo := _echo(counts["anchors"])) is None:
             return [self.result(0, 0.0, shown)]
-        firsts = anchors[:-1, _POSITION][again]
-        distances = anchors[1:, _POSITION][again] - firsts
-        values, frequencies = np.unique(distances, return_counts=True)
-        offset = int(values[frequencies.argmax()])
-        start = int(firsts[distances == offset].min())
-        could_repeat = int((counts["anchors"][:, _POSITION] >= start + offset).sum())
+        later = int((counts["anchors"][:, _POSITION] >= echo.places[0]).sum())
         finding = (
-            f"Of {could_repeat:,} places checked from bit {start + offset:,} on, "
-            f"{frequencies.max():,} hold the same {_ANCHOR_BITS} bits as the place "
-            f"{_amount(offset, layout)} before."
+            f"Of {later:,} places checked from bit {echo.places[0]:,} on, {len(echo.places):,} "
+            f"hold the same {_ANCHOR_BITS} bits as the place {_amount(echo.offset, layout)} before."
         )
+        if len(echo.places) == later > _PLACES_TO_CONFIRM:
+            finding += f" That is a period of {_amount(echo.offset, layout)}."
         log_p = 2 * math.log(counts["bits"]) - _ANCHOR_BITS * LOG_2
-        return [self.result(shown["repeated"], log_p, shown | {"offset_bits": offset}, finding)]
+        shown |= {"repeated": echo.repeated, "offset_bits": echo.offset}
+        return [self.result(echo.repeated, log_p, shown, finding)]
+
+    def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
+        """One place gives the offset, and the others confirm it."""
+        echo = _echo(counts["anchors"])
+        if echo is None or len(echo.places) < _PLACES_TO_CONFIRM:
+            return []
+        places = np.concatenate([[0], np.sort(counts["anchors"][:, _POSITION]), [counts["bits"]]])
+        first, last = np.searchsorted(places, [echo.places[0], echo.places[-1]]).tolist()
+        start, stop = (
+            int(places[first - 1]),
+            min(counts["bits"], int(places[last + 1]) + _ANCHOR_BITS),
+        )
+        # Few values repeat here and there by chance, but not at every anchor of a stretch.
+        if len(echo.places) < max(0.9 * (last - first + 1), echo.repeated / 2):
+            return []
+        offset, is_final = _amount(echo.offset, layout), stop == counts["bits"]
+        if is_final and (
+            stop - start > 1.1 * echo.offset or start <= echo.offset > 1.1 * (stop - start)
+        ):
+            text = f"The output repeats itself, with a period of {offset}."
+            span = (start - echo.offset, stop) if start > echo.offset else None
+            return [Diagnosis("cycle", text, {"period_bits": echo.offset}, span)]
+        text = f"The output is a copy of that {offset} before."
+        return [Diagnosis("duplicate", text, {"offset_bits": echo.offset}, (start, stop))]
 
 
 @in_battery(Cycles)

@@ -1,0 +1,43 @@
+"""Quick counts on arrays of words."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrng._native import lib
+from fastrng._sources.layout import Words
+
+
+def histogram(words: Words, cells: int) -> NDArray[np.int64]:
+    """Of contiguous words of one or two bytes."""
+    table = np.zeros(lib.FR_PIECE_VALUES, np.uint32)
+    data = words.view(np.uint8)
+    lib.fr_count_pieces(data, len(data) // 2, table)
+    if words.itemsize == 2:
+        return table[:cells].astype(np.int64)
+    pairs = table.reshape(256, 256)
+    counts = pairs.sum(0, np.int64) + pairs.sum(1, np.int64)
+    counts[data[len(data) // 2 * 2 :]] += 1
+    return counts[:cells]
+
+
+def true_runs(mask: NDArray[np.bool_], least: int = 1) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The starts and lengths of the runs of at least `least` true values."""
+    # Wearing the runs down first spares listing millions of short ones.
+    worn = 0
+    while worn < least - 1:
+        step = min(worn + 1, least - 1 - worn)
+        mask, worn = mask[:-step] & mask[step:], worn + step
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2] + worn
+
+
+def longest_run(mask: NDArray[np.bool_]) -> int:
+    length, step = 0, 1
+    if mask.any():
+        length = 1
+        while (worn := mask[:-step] & mask[step:]).any():
+            mask, length, step = worn, length + step, 2 * step
+        while step := step // 2:
+            if (worn := mask[:-step] & mask[step:]).any():
+                mask, length = worn, length + step
+    return length

@@ -1,0 +1,117 @@
+"""Takes causes out of a sample one after another, from the simplest up."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from fastrng._diagnosis import bits, damage, narrow, repetition, rules, values
+from fastrng._diagnosis.cause import Cause
+from fastrng._diagnosis.sample import Sample
+from fastrng._diagnosis.stretches import odd_stretch, repeats_steadily
+from fastrng._diagnosis.trial import Bench, Suggestion
+
+Finder = Callable[[Sample], Cause | None]
+
+_MOST_CAUSES = 8
+_LEAST_NUMBERS = 8
+
+# What a true rule cannot bring about, and what would make a search see rules that are not there.
+_PLAIN: Sequence[Finder] = (
+    damage.line_ends,
+    damage.text,
+    damage.lost_zeros,
+    repetition.constant_run,
+    narrow.few_bits,
+    repetition.copies,
+)
+# Runs of equal words pass for odd stretches, so these come first if they are alike all along.
+_OF_NEIGHBOURS: Sequence[Finder] = (
+    partial(bits.sticky_bits, surely=True),
+    repetition.stale_reads,
+)
+# Each counts on those before it being ruled out. Stale reads can hide a copy, and a frequent value
+# a narrow word, so those are looked for again.
+_OF_VALUES: Sequence[Finder] = (
+    repetition.copies,
+    narrow.few_values,
+    values.frequent_values,
+    narrow.few_bits,
+    partial(bits.sticky_bits, surely=False),
+    bits.biased_bits,
+    narrow.stuck_bits,
+    values.distribution,
+    repetition.repeated_values,
+)
+
+
+def peel(
+    sample: Sample,
+    bench: Bench,
+    known: Sequence[Suggestion] | None = None,
+    *,
+    is_part: bool = False,
+) -> Iterator[Cause]:
+    """Each cause is found in what the one before left. `known` is what the searches say of
+    `sample`, if they have run. In a part of a stream, no smaller part is looked for."""
+
+    def stretch(sample: Sample) -> Cause | None:
+        return None if is_part else _stretch(sample, bench)
+
+    def stretch_of_repeats(sample: Sample) -> Cause | None:
+        return None if is_part or repeats_steadily(sample) else stretch(sample)
+
+    finders = [*_PLAIN, stretch_of_repeats, *_OF_NEIGHBOURS, stretch, *_OF_VALUES]
+    tried: set[Finder] = set()
+    original, is_rule_ruled_out, found = sample, False, 0
+    while finders and found < _MOST_CAUSES and len(sample) >= _LEAST_NUMBERS:
+        finder = finders[0]
+        cause = None if finder in tried else finder(sample)
+        tried.add(finder)
+        if cause is None or cause.stretch is None:  # there may be a second stretch
+            finders.pop(0)
+        if cause is None:
+            continue
+        if finder not in _PLAIN and not is_rule_ruled_out:
+            # RANDU's stuck bits are no fault beside its rule.
+            is_rule_ruled_out = True
+            seen = (
+                known if known is not None and sample is original else rules.search(sample, bench)
+            )
+            if rule := rules.complete_rule(sample, bench, seen):
+                cause = rule
+        yield cause
+        if cause.mended is None:
+            return
+        sample, found = cause.mended, found + 1
+        tried.clear()
+
+
+def within(part: Sample, bench: Bench, kinds: Sequence[str], fact: str) -> Cause:
+    """What is wrong in a part that is known to be odd. `fact` is what showed that."""
+    causes = [cause for cause in peel(part, bench, is_part=True) if not cause.stretch]
+    likeliest = [cause for cause in causes if cause.kind in (*kinds, "rule")]
+    cause = next(iter(likeliest or causes), None)
+    cause = cause or rules.rule_throughout(part, bench, rules.search(part, bench))
+    if cause is None:
+        return Cause(
+            next((kind for kind in kinds if kind in ("bias", "stale")), "unexplained"), fact
+        )
+    # No way of reading the source helps a part of it.
+    return replace(cause, kind="stuck" if cause.kind == "narrow" else cause.kind, likeness=None)
+
+
+def _stretch(sample: Sample, bench: Bench) -> Cause | None:
+    if (found := odd_stretch(sample)) is None:
+        return None
+    stretch, size = found.stretch, sample.lenses[-1].size
+    # The surest part, in whole words.
+    length = stretch.stop - stretch.start
+    start = stretch.start + min(length // 4, stretch.start - stretch.low + length // 16)
+    stop = stretch.stop - min(length // 4, stretch.high - stretch.stop + length // 16)
+    part = sample.between(-(-start // size) * size, max(start + size, stop))
+    return replace(
+        within(part, bench, found.kinds, found.fact),
+        mended=sample.without(stretch.low, stretch.high),
+        cure="Without that part",
+        stretch=sample.in_stream(stretch),
+    )

@@ -1,0 +1,152 @@
+"""The law of single values: a few that come too often, or all of them unevenly."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from fastrng._diagnosis.bits import chance_of
+from fastrng._diagnosis.cause import Cause, listed, portion
+from fastrng._diagnosis.counting import histogram
+from fastrng._diagnosis.evidence import SURE, log_fit
+from fastrng._diagnosis.sample import Lens, Sample, dice
+from fastrng._diagnosis.shapes import Histogram, shape_of
+from fastrng.stats import _tails as tails
+
+_MOST_VALUES = 4
+_LEAST_TIMES = 4
+_MOST_CANDIDATES = 1 << 12
+# Among so few values, one that is too frequent makes the others too rare.
+_FEW_VALUES = 32
+_CELL_BITS = 16
+_CHUNK = 1 << 15
+
+
+def _excesses(lens: Lens) -> dict[int, tuple[int, float]]:
+    """The values that come more often than their bits' chances allow: how often, and the excess."""
+    values, counts = lens.frequencies
+    if lens.width > 16:
+        top = np.argsort(-counts, kind="stable")[:_MOST_CANDIDATES]
+        values, counts = values[top], counts[top]
+    chosen: list[int] = []
+    excess, positions = np.zeros(0), np.arange(lens.width, dtype=values.dtype)
+
+    def expected(some: NDArray[np.intp] | slice) -> NDArray[np.float64]:
+        """Under the law of the other words."""
+        others = len(lens.words) - excess.sum()
+        if not lens.has_fair_bits:
+            return np.full(len(values[some]), others / lens.range)
+        ones = (lens.ones - excess @ (values[chosen, None] >> positions & 1)) / max(1, others)
+        return others * chance_of(values[some], ones.clip(0, 1))
+
+    while len(values) and len(chosen) <= _MOST_VALUES:
+        means = expected(slice(None))
+        surprise = special.kl_div(counts, means) * (counts > means)
+        surprise[chosen] = 0
+        worst = int(surprise.argmax())
+        # A stuck bit leaves fewer values to choose from, and these are what the chances allow.
+        choices = math.log(len(lens.words) / max(means[worst], 1e-300))
+        log_p = tails.poisson_upper(counts[worst], means[worst]) + choices
+        if worst in chosen or counts[worst] < _LEAST_TIMES or log_p > SURE:
+            break
+        chosen, excess = [*chosen, worst], np.append(excess, 0)
+        for _ in range(20):
+            excess = np.maximum(0, counts[chosen] - expected(np.array(chosen)))
+    if not 0 < len(chosen) <= _MOST_VALUES:
+        return {}
+    if lens.width <= 16:
+        rest = counts.astype(float)
+        rest[chosen] -= excess
+        if log_fit(rest, expected(slice(None))) < SURE:
+            return {}
+    found = zip(values[chosen].tolist(), counts[chosen].tolist(), excess.tolist(), strict=True)
+    return {value: (count, extra) for value, count, extra in found if extra > 0}
+
+
+def frequent_values(sample: Sample) -> Cause | None:
+    best: tuple[float, Lens, dict[int, tuple[int, float]]] | None = None
+    for lens in sample.lenses:
+        if lens.range > _FEW_VALUES and (found := _excesses(lens)):
+            share = sum(extra for _, extra in found.values()) / len(lens.words)
+            noise = math.sqrt(sum(count for count, _ in found.values())) / len(lens.words)
+            # A wider word takes over if it accounts for as much of the stream.
+            if best is None or share + 4 * noise > best[0]:
+                best = share - 4 * noise, lens, found
+    if best is None:
+        return None
+    _, lens, found = best
+    total, keep, source = len(lens.words), np.ones(len(lens.words), bool), dice(sample)
+    for value, (count, extra) in found.items():
+        keep[lens.words == value] = source.random(count, np.float32) >= extra / count
+    counts = [count for count, _ in found.values()]
+    usual = sum(counts) - sum(extra for _, extra in found.values())
+    values = listed([lens.shown(value) for value in found]).replace(" and ", " or ")
+    verb = "is" if sum(counts) < 0.01 * total else "are"
+    chance = f"{usual:,.0f}" if usual >= 1 else "hardly one"
+    return Cause(
+        "frequent-value",
+        f"{portion(sum(counts) / total)} {lens.noun}s {verb} {values}: {sum(counts):,} of "
+        f"{total:,}, where chance would give {chance}.",
+        {
+            "value": lens.value(next(iter(found))),
+            "values": [lens.value(value) for value in found],
+            "counts": counts,
+            "share": sum(counts) / total,
+            "width": lens.width,
+        },
+        lens.kept(keep),
+        "Without them" if usual < 1 else "With the excess dropped",
+    )
+
+
+def _cells(lens: Lens, offset: int, low: int, shift: int) -> NDArray[np.uint16 | np.uint8]:
+    kind = lens.words.dtype.type
+    cells: NDArray[Any] = lens.words ^ kind(offset) if offset else lens.words
+    if low or shift:
+        cells = (cells - kind(low)) >> shift
+    return cells.astype(np.uint8 if lens.width <= 8 else np.uint16, copy=False)
+
+
+def distribution(sample: Sample) -> Cause | None:
+    lens, layout = sample.natural, sample.layout
+    # Signed values are put in order by flipping their top bit.
+    offset = lens.range // 2 if layout.is_signed and lens.size == 1 else 0
+    low, high = 0, lens.range
+    if lens.width > _CELL_BITS:
+        ordered = lens.words ^ lens.words.dtype.type(offset)
+        least, most = int(ordered.min()), int(ordered.max()) + 1
+        low, high = (least, most) if 16 * (most - least) < lens.range else (low, high)
+    shift = max(0, (high - low - 1).bit_length() - _CELL_BITS)
+    cells = _cells(lens, offset, low, shift)
+    counts = histogram(cells, (high - low - 1 >> shift) + 1)
+    edges = np.minimum(low + np.arange(len(counts) + 1) * 2.0**shift, float(high))
+    table = Histogram(counts, edges, lens.range, lambda at: lens.value(int(at) ^ offset))
+    if table.log_uniform() > SURE:
+        return None
+    fact, details = shape_of(table, lens.noun)
+    return Cause(
+        "distribution", fact, details, _spread(lens, cells, counts), "With the values evened out"
+    )
+
+
+def _spread(lens: Lens, cells: NDArray[np.integer], counts: NDArray[np.int64]) -> Sample:
+    """Each value goes to a uniform one of the same rank, with ties broken at random.
+
+    The cells' borders are order statistics of a uniform sample. So independent values of any law
+    become exactly uniform and independent, and dependent ones stay dependent.
+    """
+    source = dice(lens.sample)
+    widths = source.gamma(counts + 1e-300)
+    widths *= float(lens.range) / widths.sum()
+    lows, words = np.cumsum(widths) - widths, np.empty_like(lens.words)
+    top = np.nextafter(float(lens.range), 0)
+    for start in range(0, len(cells), _CHUNK):
+        some = cells[start : start + _CHUNK].astype(np.intp)
+        spread = lows.take(some) + widths.take(some) * source.random(len(some))
+        words[start : start + _CHUNK] = np.minimum(spread, top, out=spread)
+    if (coarse := lens.width - 32) > 0:  # a float has too few digits for the low bits
+        words ^= source.integers(0, 1 << coarse, len(words), words.dtype)
+        np.minimum(words, lens.range - 1, out=words)
+    return lens.replaced(words)
