@@ -55,7 +55,8 @@ class BiasedXorSearch(TurnTest):
             "That can bias a simulation that uses nearby values together, and makes the generator "
             "unfit for secrets."
         )
-        return [Diagnosis("dependence", text, counts)] if len(counts["masks"]) > 1 else []
+        details = counts | {"width": readings(layout)[counts["reading"]].view.width}
+        return [Diagnosis("dependence", text, details)] if len(counts["masks"]) > 1 else []
 
     def _finding(self, found: Counts, layout: Layout) -> str:
         masks, checked = found["masks"], found["checked"]
