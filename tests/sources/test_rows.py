@@ -40,6 +40,7 @@ def as_npy(values):
         lines("{1},{0},100", COUNTS, "face,observed,expected\n"),
         lines("{1},{0}", COUNTS),
         lines("{1},{0}", COUNTS, "Augenzahl,Würfe\n"),
+        lines("{1:.18e} {0:.18e}", COUNTS),
         lines("{1} {0}", COUNTS),
         lines("{1}: {0}", COUNTS),
         lines("Face {1}: {0}", COUNTS),
@@ -52,7 +53,7 @@ def as_npy(values):
         json.dumps([{"face": face, "count": count} for face, count in enumerate(COUNTS, 1)]),
         str(dict(enumerate(COUNTS, 1))),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_tally(text):
     assert rows(file_of(text))[1] == [COUNTS]
@@ -121,6 +122,9 @@ def test_a_tally_has_no_order():
         lambda values: table(values, ", ", "({})"),
         lambda values: table(values, " ", "[{}]"),
         lambda values: table(values, " ", "2025-03-01,{}", "date,numbers\n"),
+        lambda values: table(values, ",", "7 Mar 2025,{}"),
+        lambda values: table(values / 1, ",", "```\n{}\n```"),
+        lambda values: table(values, ",", "Draw {1}: {0}"),
         lambda values: table(values, " ", "Draw {1}: {0}"),
         lambda values: table(
             values, ";", "{1};{0}", ";".join("dabcefgh"[: values.shape[1] + 1]) + "\n"
@@ -173,13 +177,16 @@ def test_the_format_overrides_detection():
     ("values", "row", "message"),
     [
         (SHUFFLES, [0, 1, 1, 3, 4], "has a value twice"),
-        (SHUFFLES, [0, 1, 2, 3, 44], "not in the pool"),
+        (SHUFFLES, [0, 1, 2, 3, 44], "not in the pool|has 44, but"),
         (SHUFFLES, [0, 1, 2, 3], "does not have 5 values"),
+        (SORTED, [1, 5, 9, 20, 30, 310], "has 310, but"),
+        (SORTED, ["", 5, 9, 20, 30, 31], "lacks a value|empty"),
+        (SORTED, ["about 1", 5, 9, 20, 30, 31], "about"),
         (SORTED, [1, 9, 5, 20, 30, 31], "is not sorted"),
     ],
 )
 def test_a_bad_row_is_reported(values, row, message, number):
     values = values.tolist()
     values[number - 1] = row
-    with pytest.raises(InputError, match=f"^line {number} .*{message}"):
+    with pytest.raises(InputError, match=f"^line {number} .*({message})"):
         rows(table(values))

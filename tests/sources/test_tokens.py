@@ -164,6 +164,13 @@ def test_a_bad_token_is_reported_with_its_line(number, spoil, message):
         numbers(file_of(lines("{}", tokens)))
 
 
+@pytest.mark.parametrize("bad", ["<b>x</b>", "?", "Zoë"])
+def test_a_bad_first_token_is_no_header(bad):
+    for form, head in (("{0}", "token\n"), ("{1},{0}", "id,token\n")):
+        with pytest.raises(InputError, match=r"^line 2 has"):
+            numbers(file_of(lines(form, [bad, *UUIDS], head)))
+
+
 def test_what_is_left_out_is_noted():
     tokens = chosen(BASE62)
     assert "at item 301, is cut short" in notes([*tokens, "abc"])

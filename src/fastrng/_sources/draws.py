@@ -59,10 +59,12 @@ def _slips_allowed(rows: int) -> int:
     return min(_MOST_SLIPS, rows // 20)
 
 
-def _pool(table: NDArray[Any]) -> int | None:
-    values = np.unique(table)
-    is_small = int(values[-1]) - int(values[0]) < LARGEST_POOL or len(values) == table.shape[1]
-    return len(values) if is_small and len(values) >= table.shape[1] else None
+def _pool(table: NDArray[Any]) -> int:
+    """How many values there are; or 0, unless they are few enough to be drawn from."""
+    slips, count = _slips_allowed(len(table)), len(np.unique(table))
+    low, high = np.sort(table.min(axis=1))[slips], np.sort(table.max(axis=1))[-1 - slips]
+    is_small = int(high) - int(low) < LARGEST_POOL or count <= table.shape[1] + slips
+    return count if is_small and count >= table.shape[1] else 0
 
 
 def _sorted_run(table: NDArray[Any]) -> Drawn | None:
@@ -89,8 +91,7 @@ def _unsorted(table: NDArray[Any], is_stated: bool) -> Drawn | None:
         return Drawn(0, size, 0) if _pool(table) else None
     if rows < 2 or slips > _slips_allowed(rows):
         return None
-    pool = _pool(table) or (size if len(np.unique(table)) <= size + slips else 0)
-    if not pool or (table == table[0]).all():
+    if not (pool := _pool(table)) or (table == table[0]).all():
         return None
     log_chance = (rows - slips) * float(np.log1p(-np.arange(size) / pool).sum())
     return Drawn(0, size, 0) if log_chance + slips * math.log(rows) < _COINCIDENCE else None

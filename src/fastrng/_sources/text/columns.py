@@ -12,7 +12,7 @@ from fastrng._sources.reader import Declared
 from fastrng._sources.sniffing import AS_RAW
 from fastrng._sources.text.blocks import HEAD, Row, Text, decoded, share, shown
 from fastrng._sources.text.parsing import cut_fields
-from fastrng._sources.text.tables import Table, as_floats, used
+from fastrng._sources.text.tables import DECIMAL, Table, as_floats, used
 
 _DELIMITERS = {b"\t": "tabs", b";": "semicolons", b"|": "bars", b",": "commas", b" ": "spaces"}
 _THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3}){0,6}")
@@ -169,16 +169,11 @@ def _choose_fields(table: Table, declared: Declared) -> Fields | None:
 
 
 def _hold_draws(table: Table, chosen: list[int], declared: Declared) -> bool:
-    rows = [row[chosen[0] : chosen[-1] + 1] for row in table.rows]
-    whole = [
-        row
-        for row in rows
-        if len(row) == len(chosen) and all(re.fullmatch(rb"-?\d{1,18}", cell) for cell in row)
-    ]
-    return (
-        bool(whole)
-        and find_draws(np.array([list(map(int, row)) for row in whole]), declared) is not None
-    )
+    rows = (row[chosen[0] : chosen[-1] + 1] for row in table.rows)
+    values = [as_floats(row) for row in rows if share(DECIMAL, row) == 1]
+    whole = [row for row in values if len(row) == len(chosen) and max(map(abs, row)) < 2**53]
+    numbers = np.array(whole).reshape(-1, len(chosen))
+    return not (numbers % 1).any() and find_draws(numbers.astype(np.int64), declared) is not None
 
 
 def _header(table: Table, column: str | int | None) -> list[str]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from fastrng._errors import InputError
 from fastrng._sources.reader import Reader
@@ -20,7 +21,7 @@ _VAGUE_NAME = re.compile(rb"(?i)n|num|number|total|obs|rolls|#")
 _ROW_NAME = re.compile(rb"(?i)i|n|id|idx|index|no|seq|row|sample|step|trial|t|time\w*|ms|")
 _EXPECTED_NAME = re.compile(rb"(?i)expected.*|weights?|chances?")
 _TOTAL = re.compile(rb"(?i)(?:grand )?(?:totals?|sum|all):?")
-_COUNT = re.compile(rb"\d{1,16}(?:\.0*)?|\d{1,3}(?:[,' ]\d{3}){1,4}")
+_COUNT = re.compile(rb"\d{1,16}|\d{1,3}(?:[,' ]\d{3}){1,4}")
 _UNIQ = re.compile(rb"(?=[ \d]{7} |[ \d]{4} ) +\d+ \S+\s*")
 _ARROW = re.compile(rb"(?<=\w)\s*(?::\s|=>?|->)\s*(?=\d)")
 _PANDAS_FOOTER = re.compile(rb"(Name: .*)?dtype: \w+\s*")
@@ -78,7 +79,11 @@ def _readings(text: Text, is_stated: bool) -> Iterator[_Reading]:
     plain = [_ARROW.sub(b"\t", line).strip(b"| \r") for line in lines.values()]
     delimiter = find_delimiter(plain, wants_columns=True)
     cut = zip(lines, (split(line, delimiter) for line in plain), strict=True)
-    rows = [(n, row[: used(row)]) for n, row in cut if re.search(rb"\w", b"".join(row))]
+    rows = [
+        (n, list(map(_plain, row[: used(row)])))
+        for n, row in cut
+        if re.search(rb"\w", b"".join(row))
+    ]
     for start in range(min(20, len(rows) - 2)):
         if reading := _under_header(text, rows[start], rows[start + 1 :]):
             yield reading
@@ -99,7 +104,10 @@ def _under_header(text: Text, header: _Line, body: list[_Line]) -> _Reading | No
     if column := text.declared.column:
         named = [n for n in whole if str(column) in (str(n + 1), decoded(names[n]))]
     else:
-        named = [n for n in whole if COUNT_NAME.fullmatch(names[n])]
+        # A short table is a tally even if its counts are spoilt, so that they are reported.
+        named = [n for n, name in enumerate(names) if COUNT_NAME.fullmatch(name)]
+        is_short = len(body) < _FEWEST_VALUES or not any(any(cells[n]) for n in named)
+        named = [n for n in named if n in whole] or named * is_short
     counts = named or [n for n in whole if n and not column and _VAGUE_NAME.fullmatch(names[n])][:1]
     faces = [n for n, each in enumerate(cells) if n not in counts and _are_faces(each, slips=2)]
     if not counts or not faces:
@@ -196,8 +204,16 @@ def _looks_like_a_tally(reading: _Reading) -> bool:
     return False
 
 
+def _plain(cell: bytes) -> bytes:
+    """Whole numbers without the point or the exponent that numpy's savetxt gives them."""
+    if re.fullmatch(rb"-?\d{1,16}(?:\.\d{0,30})?(?:[eE]\+?[01]?\d|(?<=\.0)|(?<=\.00))", cell):
+        number = Decimal(cell.decode())
+        return b"%d" % number if number == number.to_integral_value() else cell
+    return cell
+
+
 def _count(cell: bytes) -> int:
-    return int(re.sub(rb"\.0*$|[,' ]", b"", cell))
+    return int(re.sub(rb"[,' ]", b"", cell))
 
 
 def _counts(text: Text, reading: _Reading) -> dict[str, int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from fastrng._sources.text.blocks import Text, decoded, shown
 from fastrng._sources.text.naming import choose_field, holds_values, listed, named
-from fastrng._sources.text.tables import NUMBER, STAMP
+from fastrng._sources.text.tables import NUMBER, STAMP, find_delimiter
 
 _LINES = 400
 _LONGEST = 1000
@@ -19,7 +19,7 @@ _WORD = re.compile(rb"(?=[+/.%~-]*+\w)" + _PLAIN_WORD + rb"(?:=++(?![\w+/.%~\"'-
 _PIECE = re.compile(rb"(?P<stamp>%b)|(?P<word>%b)|[ \t]+|\S" % (STAMP.pattern, _WORD.pattern))
 _NUMBER = re.compile(NUMBER.pattern + rb"|[0-9a-fA-F]{2}")
 # More numbers may follow the first, as in a line of hex bytes.
-_MORE = re.compile(rb"(?:,? +(?:%b)(?![\w:.=]))*+" % _NUMBER.pattern)
+_MORE = re.compile(rb"(?:(?:, *| +)(?:%b)(?![\w:.=]))*+" % _NUMBER.pattern)
 _BLANKS = rb"[ \t]*+"
 
 
@@ -43,7 +43,7 @@ def unwrapped(text: Text) -> Text | None:
     if not text.has_title or text.faces or isinstance(column, int):
         return None
     lines = [line.strip()[:_LONGEST] for line in text.first_lines() if line.strip()]
-    fields = _fields(lines[-_LINES:])
+    fields = {} if _has_header(lines) else _fields(lines[-_LINES:])
     cells = {name: field.cells for name, field in fields.items()}
     if not any(map(holds_values, cells.values())):
         return None
@@ -64,6 +64,14 @@ def unwrapped(text: Text) -> Text | None:
     return _extracted(text, fields[name].pattern).without_column()
 
 
+def _has_header(lines: list[bytes]) -> bool:
+    """Whether a line of names stands above lines with as many delimiters: that is a table."""
+    delimiter = find_delimiter(lines, wants_columns=True)
+    usual = {line.count(delimiter) for line in lines[-20:]}
+    names = (line for line in lines[:10] if not re.search(rb"[:=]|\b\d+\b", line))
+    return delimiter != b" " and any({line.count(delimiter)} == usual for line in names)
+
+
 def _fields(lines: list[bytes]) -> dict[str, _Field]:
     common = max(3, len(lines) // 5)
     if sum(bool(_MAY_BE_TAGGED.search(line)) for line in lines) < common:
@@ -78,7 +86,7 @@ def _fields(lines: list[bytes]) -> dict[str, _Field]:
     for line in lines:
         for tag, lead, start, stop in _values(line, tags):
             # The last number of a run stands for it: the first may be a counter.
-            found[tag, lead].append((line[start:stop].split()[-1], stop == len(line)))
+            found[tag, lead].append((re.split(rb"[, ]", line[start:stop])[-1], stop == len(line)))
     fields: dict[str, _Field] = {}
     for (tag, lead), values in found.items():
         if len(values) >= common:
@@ -120,7 +128,7 @@ def _extracted(text: Text, pattern: re.Pattern[bytes]) -> Text:
             ):
                 if not value and whole.strip():
                     skipped(f"{text.unit} {number}: {shown(whole, 60)}")
-        return b"\n".join(values).replace(b", ", b" ") + b"\n"
+        return b"\n".join(values) + b"\n"
 
     medium = text.medium.replace("text", "a log")
     return replace(text.rewritten(rewrite), medium=medium, has_gaps=True)

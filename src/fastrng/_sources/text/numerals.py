@@ -121,12 +121,12 @@ def _integers_reader(text: Text, parser: Parser, notation: Notation) -> Reader:
     size = SHORT_SAMPLE if notation.kind == "digits" else SAMPLE
     is_settled = declared.width or (declared.range and not _may_be_draws(text))
     batches, sample = _sample(parser, SIGN_SAMPLE if is_settled else size)
-    if draws := _draws_reader(text, parser, batches):
-        return draws
     if text.faces:
         declared = replace(declared, range=range(len(text.faces)))
     if not declared.bounds_values:
         refuse_strays(sample, partial(_place, text, batches))
+    if draws := _draws_reader(text, parser, batches):
+        return draws
     if notation.kind == "digits" and not declared.bounds_values and np.ptp(sample) > 7:
         # Not inferred, so that a digit which never comes is a flaw. Fewer digits are a die's.
         decoding = Decoding(Layout(10), "Each digit, 0 to 9, was turned into unbiased bits.")

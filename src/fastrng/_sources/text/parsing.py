@@ -90,7 +90,7 @@ class Parser:
             if len(batch.values):
                 self.count += len(batch.values)
                 if self._blanks:
-                    self._blanks.hear(self.count, batch.last_line(self._line))
+                    self._blanks.hear(self.count, int(batch.lines[0]), batch.last_line(self._line))
                 return batch
             blank += len(block)
             if blank > LONGEST_BLANK:
@@ -145,9 +145,12 @@ class BlankLines:
     def __init__(self, text: Text) -> None:
         self._text = text
         self._say = text.running_note()
+        self._first = 0
 
-    def hear(self, values: int, last_line: int) -> None:
-        blank = last_line - self._text.line + 1 - values
+    def hear(self, values: int, first_line: int, last_line: int) -> None:
+        """Hears how many values have come in all, and the lines of the latest batch."""
+        self._first = self._first or first_line
+        blank = last_line - self._first + 1 - values
         if blank > 0 and not self._text.has_gaps:
             lines = (
                 f"1 blank {self._text.unit}"

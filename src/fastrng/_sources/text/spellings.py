@@ -7,7 +7,10 @@ from fastrng._sources.pieces import ByteStream
 from fastrng._sources.text.blocks import HEAD, Block, Text, as_block
 
 _GLANCE = 1 << 10
-_COLOUR = re.compile(rb"\x1b(?:\[[0-9;?]{0,40}[A-Za-z]|\(B)")
+_DECORATIONS = {
+    "a terminal's colour codes": re.compile(rb"\x1b(?:\[[0-9;?]{0,40}[A-Za-z]|\(B)"),
+    "Markdown's code fences": re.compile(rb"^```\w*(?=\r?$)", re.MULTILINE),
+}
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,14 @@ _SPELLINGS = (
 )
 
 
-def without_colours(text: Text) -> Text | None:
-    if not _COLOUR.search(text.stream.peek(HEAD)):
+def undecorated(text: Text) -> Text | None:
+    head = text.stream.peek(HEAD)
+    found = [name for name, pattern in _DECORATIONS.items() if pattern.search(head)]
+    if not found:
         return None
-    text.notes.append("A terminal's colour codes were taken out.")
-    return text.rewritten(lambda block, _: _COLOUR.sub(b"", block))
+    pattern = re.compile(b"|".join(_DECORATIONS[name].pattern for name in found), re.MULTILINE)
+    text.notes.append(f"Took out {' and '.join(found)}.")
+    return text.rewritten(lambda block, _: pattern.sub(b"", block))
 
 
 def respelled(text: Text) -> Text | None:

@@ -23,7 +23,7 @@ from fastrng._sources.text.blocks import Text
 
 _STEPS: tuple[Callable[[Text], Text | Reader | None], ...] = (
     # Records
-    spellings.without_colours,
+    spellings.undecorated,
     json_values.unwrapped,
     dumps.read,
     dieharder.read,

@@ -11,15 +11,18 @@ from fastrng._sources.text.blocks import Row, share
 
 DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
+_MONTH = rb"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
 STAMP = re.compile(
     rb"(?:\d{4}[-/]\d\d[-/]\d\d[T_ ]?)?\d\d?:\d\d:\d\d++(?!:\w\w)"
     rb"(?:\.\d+|,\d{3}(?= ))?(?:Z|[-+]\d\d:?\d\d| [AP]M)?"
     rb"|\d{4}[-/]\d\d[-/]\d\d(?![-\w])|\d\d?[./]\d\d?[./]\d{4}(?![.\w])(?: \d\d?:\d\d(?::\d\d)?)?"
-    rb"|\[ *\d+\.\d+\]"
+    rb"|\[ *\d+\.\d+\]|\d\d?[ -]%b[ -]\d{4}|%b \d\d?, \d{4}" % (_MONTH, _MONTH)
 )
 FEWEST_TOKENS = 8
 _TOKEN = re.compile(rb"[!-~]{4,}")
 _GROUPED = re.compile(rb"-?[1-9]\d{0,2}(?:([,.'])\d{3}(?:\1\d{3})*)?")
+_NAME = re.compile(rb"[A-Za-z][a-z_]*(?:[A-Z][a-z]+|I[Dd])?\d?:?|[A-Z_]+")
+_DECORATION = re.compile(rb"^\s*#|[-=_*~]{3}")  # a comment, or an underline
 _DRAW = re.compile(rb"\d\d?(?: \d\d?){2,}")
 _NUMBER_IN_SIGNS = re.compile(rb"\W{1,3}\d[\d.]*\W?")
 _HEX_LETTERS = re.compile(rb"[a-fA-F]+")
@@ -133,6 +136,11 @@ class Table:
         )
         if (start := next(fitting, None)) is None:
             return None
+        # Below a header, a row as wide that is no second header is data, however spoilt.
+        wide = [n for n, row in rows.items() if n < start and len(row) == len(rows[start])]
+        named = [n for n in wide if _NAME.fullmatch(rows[n][chosen[0]].replace(b" ", b"_"))]
+        spoilt = [n for n in wide if named and n > named[-1] and not _DECORATION.search(lines[n])]
+        start = min([start, *spoilt])
         preamble = {n: row for n, row in rows.items() if n < start}
         data = [row for n, row in rows.items() if n >= start]
         return cls(delimiter, start, data, chosen, filled, preamble, is_quoted)
@@ -170,14 +178,13 @@ def _is_like(cell: bytes, tokens: list[bytes]) -> bool:
     """Whether a line near the top is a token, perhaps a damaged one, and not a header."""
     if _MISSING.fullmatch(cell):
         return True
-    name = re.compile(rb"[A-Za-z][a-z_]*(?:[A-Z][a-z]+|I[Dd])?\d?:?|[A-Z_]+")
-    if name.fullmatch(cell) and share(name, tokens) < 0.01 and len(tokens) * len(cell) > 200:
+    if _NAME.fullmatch(cell) and share(_NAME, tokens) < 0.01 and len(tokens) * len(cell) > 200:
         return False
     lengths, symbols = set(map(len, tokens)), set(b"".join(tokens))
     strangers = sum(code not in symbols for code in cell)
     if min(lengths) <= len(cell) <= max(lengths):
         return strangers <= len(cell) // 3
-    return 2 * len(cell) > min(lengths) and not strangers and not name.fullmatch(cell)
+    return 2 * len(cell) > min(lengths) and not strangers and not _NAME.fullmatch(cell)
 
 
 def _columns(rows: Sequence[Row]) -> list[list[bytes]]:
@@ -222,7 +229,7 @@ def _first_spoilt(lines: Sequence[bytes], start: int, typical: list[bytes]) -> i
     values = as_floats(typical) or [0]
 
     def is_spoilt(line: bytes) -> bool:
-        if re.search(rb"[#:=]|[-_*~]{3}", line):  # a comment, a setting or an underline
+        if _DECORATION.search(line) or re.search(rb"\w\s*[:=]", line):
             return False
         numbers = [float(each) for each in re.findall(rb"(?<![\w.])\d+(?:\.\d+)?(?![\w.])", line)]
         if not re.search(rb"[A-Za-z\x80-\xff]", line):
@@ -239,13 +246,19 @@ def _first_spoilt(lines: Sequence[bytes], start: int, typical: list[bytes]) -> i
 
 
 def _is_damaged_above(rows: dict[int, Row], start: int) -> bool:
-    """Whether the row above `start` is data: it has a like label, or numbers under a header."""
+    """Whether the row above `start` is data: it has a like label, or numbers as the rest have."""
     header, above, row = (rows.get(start - back, []) for back in (2, 1, 0))
     if not len(above) == len(row) > 1:
         return False
     shapes = {re.sub(rb"\d", b"0", each[0]) for each in (above, row)}
     is_under_header = len(header) == len(row) and header[-1] and DECIMAL.fullmatch(above[-1])
-    return bool(is_under_header) or (len(shapes) == 1 and b"0" in shapes.pop())
+    # pandas heads its row numbers with nothing, and its columns with numbers.
+    are_numbered = counts_on([each[0] for n, each in rows.items() if n >= start])
+    is_numbering = above[1:] == [b"%d" % n for n in range(len(row) - 1)]
+    has_numbers = (
+        len(row) > 2 and share(DECIMAL, above[1:]) == 1 and not (are_numbered or is_numbering)
+    )
+    return bool(is_under_header) or has_numbers or (len(shapes) == 1 and b"0" in shapes.pop())
 
 
 def _has_number(row: Row) -> bool:

@@ -138,7 +138,7 @@ def _rows(text: Text, pattern: Pattern, most: int, lines: Lines) -> Iterator[Row
         if len(rows):
             count += len(rows)
             lines.extend(rows["line"])
-            blanks.hear(count, int(rows["line"][-1]))
+            blanks.hear(count, int(rows["line"][0]), int(rows["line"][-1]))
             yield rows
 
 
