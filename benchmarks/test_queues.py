@@ -1,7 +1,12 @@
-"""Customers a second, beside SimPy and Ciw. Every model has a load of 0.8 or so."""
+"""Customers a second, beside SimPy, Ciw and bare numpy.
 
+Ours is a run of 10^6 customers with its summary. SimPy and Ciw are timed on shorter runs.
+"""
+
+import math
 import random
 import time
+from functools import partial
 
 import ciw
 import numpy as np
@@ -10,7 +15,7 @@ import simpy
 
 from fastrng import markov, queues
 
-OURS = 10_000_000
+OURS = 10**6
 ROUTING = [
     [0.0, 0.5, 0.5, 0.0, 0.0],
     [0.0, 0.0, 0.0, 0.7, 0.3],
@@ -24,7 +29,7 @@ MODELS = {
     "M/M/10": ([0.125], [10], [[0.0]]),
     "five nodes": ([1.32, 0.76, 0.66, 0.73, 1.0], [1] * 5, ROUTING),
 }
-GOALS = {"M/M/1": 500, "M/M/10": 300, "five nodes": 100}
+GOALS = {"M/M/1": 1000, "M/M/10": 500, "five nodes": 100}
 
 
 def with_fastrng(model, customers):
@@ -91,18 +96,170 @@ def in_turns(race, first, second, rounds):
     return np.array(pairs).T
 
 
+def compare(race, ours, theirs, peer, goal=None, rel=0.3):
+    assert theirs[0](*theirs[1:]) == pytest.approx(ours[0](*ours[1:]), rel=rel)
+    fast, slow = in_turns(race, ours, theirs, 7)
+    low, middle, high = np.percentile(slow / fast, [0, 50, 100])
+    race.note(
+        f"{np.median(fast) * 1e9:.1f} ns a customer, {middle:.4g}× ({low:.4g} to {high:.4g}) "
+        f"the speed of {peer}" + (f" (goal: {goal}×)" if goal else "")
+    )
+
+
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("peer", PEERS)
 def test_customers(race, model, peer):
     simulator, theirs = PEERS[peer]
-    ours = OURS // len(MODELS[model][0])
-    assert simulator(model, theirs) == pytest.approx(with_fastrng(model, ours), rel=0.3)
-    fast, slow = in_turns(race, (with_fastrng, model, ours), (simulator, model, theirs), 7)
-    low, middle, high = np.percentile(slow / fast, [0, 50, 100])
-    race.note(
-        f"{1e-6 / np.median(fast):.1f} million a second, {middle:.0f}× ({low:.0f} to {high:.0f}) "
-        f"the speed of {peer}" + (f" (goal: {GOALS[model]}×)" if peer == "SimPy" else "")
+    goal = GOALS[model] if peer == "SimPy" else None
+    compare(race, (with_fastrng, model, OURS), (simulator, model, theirs), peer, goal)
+
+
+def with_numpy(model, customers):
+    """Lindley's recursion, as a walk less its running minimum. It gives one mean and no more."""
+    rng, rate = np.random.default_rng(1), MODELS[model][0][0]
+    services = rng.exponential(1 / rate, customers)
+    walk = np.cumsum(services - rng.exponential(1, customers))
+    return (walk - np.minimum(np.minimum.accumulate(walk), 0)).mean() + services.mean()
+
+
+def test_beside_bare_numpy(race):
+    compare(race, (with_fastrng, "M/M/1", OURS), (with_numpy, "M/M/1", OURS), "bare numpy")
+
+
+def exponentials(*rates):
+    return [rate and ciw.dists.Exponential(rate) for rate in rates]
+
+
+def with_records(**length):
+    run = queues.simulate({"a": 0.3, "b": 0.5}, 1, 2, record=True, **length)
+    assert len(run.customers) == length["customers"]
+    return run
+
+
+def by_class(rate, chance):
+    return queues.Route(rate, [(0, 5), (1, 2)], routing=[[0, chance], [0, 0]])
+
+
+def with_dates(customers, seed):
+    return queues.simulate(DATES[:customers], LENGTHS[:customers])
+
+
+TIMES = np.random.default_rng(1).exponential([[60e6], [45e6]], (2, OURS)).astype("m8[us]")
+DATES, LENGTHS = np.datetime64("2026-01-01") + TIMES[0].cumsum(), TIMES[1]
+IN_A_ROW = [[0.0, 1.0], [0.0, 0.0]]
+# Our run; then Ciw's arrivals, services, servers and other options.
+FEATURES = {
+    "shifts": (
+        partial(queues.simulate, queues.Schedule([4, 10, 6]), 4, [1, 3, 2]),
+        lambda: (
+            [ciw.dists.PoissonIntervals([4, 10, 6], [1, 2, 3], 1000)],
+            exponentials(4),
+            [ciw.Schedule([1, 3, 2], [1, 2, 3], preemption="resume")],
+            {},
+        ),
+    ),
+    "blocking": (
+        queues.tandem(1, [2, 2], capacity=[None, 1]).simulate,
+        lambda: (
+            exponentials(1, None),
+            exponentials(2, 2),
+            [1, 1],
+            {"routing": IN_A_ROW, "queue_capacities": [math.inf, 0]},
+        ),
+    ),
+    "reneging": (
+        queues.tandem(2, [1, 2], patience=[1, None]).simulate,
+        lambda: (
+            exponentials(2, None),
+            exponentials(1, 2),
+            [1, 1],
+            {"routing": IN_A_ROW, "reneging_time_distributions": exponentials(1, None)},
+        ),
+    ),
+    "routing by class": (
+        queues.multiclass({"a": by_class(1, 0.8), "b": by_class(2, 0.1)}).simulate,
+        lambda: (
+            {"a": exponentials(1, None), "b": exponentials(2, None)},
+            {name: exponentials(5, 2) for name in "ab"},
+            [1, 1],
+            {"routing": {"a": [[0.0, 0.8], [0.0, 0.0]], "b": [[0.0, 0.1], [0.0, 0.0]]}},
+        ),
+    ),
+    "shortest queue": (
+        queues.parallel(1.6, [1, 1]).simulate,
+        lambda: (  # Ciw chooses only on leaving a station, so it needs one that takes no time
+            exponentials(1.6, None, None),
+            [ciw.dists.Deterministic(0), *exponentials(1, 1)],
+            [math.inf, 1, 1],
+            {
+                "routing": ciw.routing.NetworkRouting(
+                    [ciw.routing.LoadBalancing([2, 3]), ciw.routing.Leave(), ciw.routing.Leave()]
+                )
+            },
+        ),
+    ),
+    "batches": (
+        partial(queues.simulate, queues.Batches(0.2, 3), 1),
+        lambda: (
+            exponentials(0.2),
+            exponentials(1),
+            [1],
+            {"batching_distributions": [ciw.dists.Deterministic(3)]},
+        ),
+    ),
+    "records": (
+        with_records,
+        lambda: (
+            {"a": exponentials(0.3), "b": exponentials(0.5)},
+            {name: exponentials(1) for name in "ab"},
+            [2],
+            {},
+        ),
+    ),
+    "dates": (
+        with_dates,
+        lambda: (
+            *([ciw.dists.Sequential((t[:6000] / np.timedelta64(1, "m")).tolist())] for t in TIMES),
+            [1],
+            {},
+        ),
+    ),
+}
+
+
+def feature_with_fastrng(feature, customers):
+    return FEATURES[feature][0](customers=customers, seed=1).summary().W
+
+
+def feature_with_ciw(feature, customers):
+    ciw.seed(1)
+    arrivals, services, servers, options = FEATURES[feature][1]()
+    simulation = ciw.Simulation(
+        ciw.create_network(
+            arrival_distributions=arrivals,
+            service_distributions=services,
+            number_of_servers=servers,
+            **options,
+        )
     )
+    simulation.simulate_until_max_customers(customers, method="Arrive")
+    records = (r for r in simulation.get_all_records() if r.record_type in ("service", "renege"))
+    return sum(r.exit_date - r.arrival_date for r in records) / customers
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_features(race, feature):
+    compare(
+        race, (feature_with_fastrng, feature, OURS), (feature_with_ciw, feature, 5000), "Ciw", 200
+    )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_replications_on_every_core(race, model):
+    rates, servers, routing = MODELS[model]
+    network = queues.jackson(np.eye(len(rates))[0], rates, routing, servers)
+    run = partial(network.simulate, customers=OURS, replications=8, seed=1)
+    race.against("one core", run, partial(run, workers=1))
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -135,7 +135,7 @@ typedef struct {
     int64_t arrivals, drain, optional, sheet;
 } fr_batch;
 
-enum { FR_DONE = -1, FR_PAUSED = -2, FR_NO_MEMORY = -3 };
+enum { FR_DONE = -1, FR_PAUSED = -2, FR_NO_MEMORY = -3, FR_RECORD_FULL = -4 };
 
 /* Runs the batches, and writes a row of flows and one of occupancies for each that is not skipped,
  * counting them in `rows`. Returns one of the above, or a stream to feed. Until it is done, call it
@@ -148,6 +148,9 @@ int64_t fr_network_arrived(uintptr_t network);
 /* For each station that can never move again, the date of its last service. Else infinity. */
 void fr_network_deadlock(uintptr_t network, double *dates);
 
-/* These return a length, and copy if `out` is not NULL. Copying the states clears them. */
+/* Returns how many states a station has. If `out` is not NULL, copies and clears them. */
 size_t fr_network_states(uintptr_t network, size_t station, fr_state *out);
-size_t fr_network_visits(uintptr_t network, fr_visit *out);
+
+/* Gives a network that records a longer table, which starts with its visits so far. */
+void fr_network_record_into(uintptr_t network, fr_visit *visits, size_t size);
+size_t fr_network_visits(uintptr_t network);

@@ -154,6 +154,8 @@ static int64_t advance(network *net, const fr_batch *batch, int *blocks) {
             draw_block(net, index);
         }
         net->hungry = false;
+        if (record_is_full(net))
+            return FR_RECORD_FULL;
         int64_t status = (net->plan.by_recursion ? fr_run_recursion : fr_run_events)(
             net, until, batch->arrivals, batch->drain);
         if (status != FR_PAUSED || !net->hungry)

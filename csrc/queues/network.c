@@ -110,9 +110,9 @@ void fr_network_free(uintptr_t handle) {
     timers_free(&net->services);
     timers_free(&net->patiences);
     timers_free(&net->changes);
-    void *arrays[] = {net->stations,      net->stages,          net->shortest,   net->turns,
-                      net->steps,         net->streams,         net->jobs,       net->visits,
-                      net->fifo.services, net->fifo.departures, net->fifo.exits, net->fifo.waits};
+    void *arrays[] = {net->stations,        net->stages,     net->shortest,   net->turns,
+                      net->steps,           net->streams,    net->jobs,       net->fifo.services,
+                      net->fifo.departures, net->fifo.exits, net->fifo.waits, net->fifo.stints};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         free(arrays[i]);
     free(net);
@@ -163,9 +163,11 @@ size_t fr_network_states(uintptr_t handle, size_t index, fr_state *out) {
     return length;
 }
 
-size_t fr_network_visits(uintptr_t handle, fr_visit *out) {
-    network *net = (network *)handle;
-    if (out && net->visit_count)
-        memcpy(out, net->visits, net->visit_count * sizeof *out);
-    return net->visit_count;
+void fr_network_record_into(uintptr_t handle, fr_visit *visits, size_t size) {
+    ((network *)handle)->visits = visits;
+    ((network *)handle)->visit_size = size;
+}
+
+size_t fr_network_visits(uintptr_t handle) {
+    return ((network *)handle)->visit_count;
 }

@@ -7,7 +7,10 @@
 enum { NONE = -1 };
 
 /* How a stretch of simulation ends, besides FR_PAUSED. */
-enum { REACHED = -4, IDLE = -5 };
+enum { REACHED = -10, IDLE = -11 };
+
+/* The recursion takes so many customers at once, and a record keeps room for as many. */
+enum { CHUNK = 1024 };
 
 typedef struct {
     double *values;
@@ -68,11 +71,21 @@ typedef struct {
     int64_t inside, unstarted; /* `unstarted` sources have yet to draw their first gap */
 } stage;
 
+/* Some time spent in one state, and the arrivals that found it. */
+typedef struct {
+    double time;
+    int64_t seen;
+} stint;
+
+enum { LANES = 4 };
+
 /* The customers of a plain FIFO queue. Those from `first` to `end` are present. */
 typedef struct {
     double *waits, *services, *departures;
     double *exits; /* the departures in order of date */
     size_t first, end, size;
+    stint (*stints)[LANES]; /* by state */
+    size_t stint_count;
     double last_arrival;
     double walk, deepest, last_service, steep; /* for one server */
     double free[FR_MOST_IN_RECURSION + 1];     /* for several: when each is next free, in order */
@@ -133,16 +146,15 @@ FR_INLINE size_t unread(const stream *from) {
     return from->end - from->next;
 }
 
-static inline fr_visit *new_visit(network *net, double date, double service, int64_t customer,
-                                  int32_t index) {
-    if (net->visit_count == net->visit_size) {
-        size_t size = net->visit_size + net->visit_size / 2 + 256;
-        GROW(&net->memory, net->visits, net->visit_size, size);
-        net->visit_size = size;
-    }
-    fr_visit *visit = &net->visits[net->visit_count++];
-    *visit = (fr_visit){date, NAN, NAN, NAN, service, 0, customer, index, FR_INSIDE, NONE, 0};
-    return visit;
+FR_INLINE bool record_is_full(const network *net) {
+    return net->plan.record && net->visit_size - net->visit_count < CHUNK;
+}
+
+FR_INLINE void new_visit(network *net, double date, double service, int64_t customer,
+                         int32_t index) {
+    net->visits[net->visit_count++] =
+        (fr_visit){date, NAN, NAN, NAN, service, 0, customer, index, FR_INSIDE, NONE, 0};
+    net->hungry |= record_is_full(net);
 }
 
 static inline void share_work(station *at, double span) {

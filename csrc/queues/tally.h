@@ -8,8 +8,12 @@
 
 /* A time's bin is 6 bits of its exponent and 7 of its mantissa. The exponent wraps, so any unit of
  * time will do: a bin's mean tells where it stands. */
+FR_INLINE fr_bin *bin_of(fr_bin *bins, double time) {
+    return &bins[(bits_of(time) >> 45) % FR_BINS];
+}
+
 FR_INLINE void tally_time(fr_bin *bins, double time) {
-    fr_bin *bin = &bins[(bits_of(time) >> 45) % FR_BINS];
+    fr_bin *bin = bin_of(bins, time);
     bin->count += bits_of(time) != 0;
     bin->sum += time;
 }

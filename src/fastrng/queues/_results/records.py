@@ -11,6 +11,7 @@ from fastrng.queues._simulation.replications import Replication
 from fastrng.queues._simulation.tallies import OUTCOMES, Table, joined
 
 _BYTES_PER_ROW = 400  # with its copies on the way
+_ROWS_IN_CACHE = 2048
 
 
 def count_path(groups: list[Table], end: float) -> Path:
@@ -47,20 +48,19 @@ def name_column(names: Sequence[Hashable], numbers: Table) -> Table:
     if not names:
         return numbers
     if {type(name) for name in names} in ({str}, {int}):
-        return np.array(names)[numbers]
+        return np.array(names).take(numbers)
     return np.fromiter(names, object)[numbers]
 
 
 def visit_table(visits: Table, before: dict[str, Table], after: dict[str, Table]) -> Table:
     """The visits as users see them, with outcomes in words, between other columns."""
-    columns = {
-        **before,
-        **{name: visits[name] for name in ("arrival", "start", "departure", "wait", "service")},
-        "outcome": np.array(OUTCOMES)[visits["outcome"]],
-        "server": visits["server"],
-        **after,
-    }
-    result = np.empty(len(visits), [(name, column.dtype) for name, column in columns.items()])
-    for name, column in columns.items():
-        result[name] = column
+    words = np.array(OUTCOMES)
+    shared = ("arrival", "start", "departure", "wait", "service", "outcome", "server")
+    columns = {**before, **{name: visits[name] for name in shared}, **after}
+    types = [(name, (words if name == "outcome" else part).dtype) for name, part in columns.items()]
+    result = np.empty(len(visits), types)
+    for first in range(0, len(visits), _ROWS_IN_CACHE):
+        rows = slice(first, first + _ROWS_IN_CACHE)
+        for name, column in columns.items():
+            result[name][rows] = words.take(column[rows]) if name == "outcome" else column[rows]
     return frozen(result)

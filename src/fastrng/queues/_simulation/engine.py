@@ -13,6 +13,7 @@ from fastrng._arrays import Floats
 from fastrng._errors import InputError
 from fastrng._native import lib
 from fastrng._stochastic.draws import pcg64_state
+from fastrng._stochastic.memory import room
 from fastrng.queues._simulation.feed import Feed, Stream, balking_table, uniform_stream
 from fastrng.queues._simulation.plan import Plan
 from fastrng.queues._simulation.tallies import (
@@ -27,6 +28,7 @@ from fastrng.queues._simulation.tallies import (
 )
 
 _BATCH = structure(("f8", "until"), ("i8", "arrivals drain optional sheet"))
+_SPARE_VISITS = 2048
 
 
 class Batch(NamedTuple):
@@ -57,6 +59,7 @@ class Engine:
     def __init__(self, plan: Plan, record: bool, sheets: int, stop: Event | None) -> None:
         self._plan, self._record, self._stop = plan, record, stop
         self._handle = 0
+        self._visits = np.empty(0, VISIT)
         self._streams: list[Stream] = []
         self.feeds: dict[tuple[int, str], Feed] = {}
         self._bins = np.zeros((plan.histograms, lib.FR_BINS), BIN)
@@ -109,10 +112,23 @@ class Engine:
             status = lib.fr_network_run(self._handle, table, len(table), flows, occupancies, rows)
             if status == lib.FR_DONE:
                 return flows[: rows[0]], occupancies[: rows[0]]
-            if status == lib.FR_NO_MEMORY or (status >= 0 and not self._feed(status)):
+            if status == lib.FR_RECORD_FULL:
+                self._lengthen_record()
+            elif status == lib.FR_NO_MEMORY or (status >= 0 and not self._feed(status)):
                 raise _out_of_memory(self._record)
             if self._stop and self._stop.is_set():
                 raise CancelledError
+
+    def _lengthen_record(self) -> None:
+        """numpy asks for huge pages, so its arrays fill much faster than C's own."""
+        kept, expected = self.visits(), self._plan.extent.arrivals(self._plan.model)
+        wanted = max(2 * len(kept), 1.01 * expected if expected < math.inf else 0)
+        size = int(min(wanted + _SPARE_VISITS, room() // (2 * VISIT.itemsize), 2**31 - 1))
+        if size < max(len(kept) + _SPARE_VISITS, expected if expected < math.inf else 0):
+            raise _out_of_memory(True)
+        self._visits = np.empty(size, VISIT)
+        self._visits.view(np.uint8)[: kept.nbytes] = kept.view(np.uint8)
+        lib.fr_network_record_into(self._handle, self._visits, size)
 
     def _feed(self, stream: int) -> bool:
         block = self._streams[stream](self.now)
@@ -138,6 +154,5 @@ class Engine:
         return dates
 
     def visits(self) -> Table:
-        visits = np.empty(lib.fr_network_visits(self._handle, None), VISIT)
-        lib.fr_network_visits(self._handle, visits)
-        return visits
+        """Running on would change those of the customers present."""
+        return self._visits[: lib.fr_network_visits(self._handle)]

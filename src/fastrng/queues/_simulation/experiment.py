@@ -11,12 +11,13 @@ from fastrng._stochastic.memory import check_room
 from fastrng.queues._simulation.engine import Batch, Engine
 from fastrng.queues._simulation.feed import check_trace
 from fastrng.queues._simulation.plan import Plan, int64
-from fastrng.queues._simulation.tallies import VISIT, Measurement, Table, joined
+from fastrng.queues._simulation.tallies import Measurement, Table, joined
 
 BATCHES = 32
 GROUPS = 8  # of neighbouring batches, which are closer to independent
 _BYTES_PER_STAGE = 1 << 20  # blocks of random times, and histograms
 _CYCLES_IN_A_GROUP = 8
+_WORTH_A_VIEW = 1 << 14  # fewer visits are copied, to let go of the spare room behind them
 
 
 def _sheets(plan: Plan) -> int:
@@ -42,14 +43,6 @@ def _batches(plan: Plan, arrived: int, sheets: int) -> list[Batch]:
     return batches
 
 
-def _check_memory(plan: Plan, record: bool) -> None:
-    check_room(plan.crowd, 200, "customers at the start", "use fewer")
-    check_room(len(plan.stages), _BYTES_PER_STAGE, "stations and steps", "use fewer")
-    if record and (expected := plan.extent.arrivals(plan.model)) < math.inf:
-        cure = "shorten the run, or use only its summary(), with record=False"
-        check_room(expected, 2 * VISIT.itemsize, "customers' records", cure)
-
-
 def _means(engine: Engine, plan: Plan, role: str) -> Floats:
     means = np.full(len(plan.stages), math.inf)
     for source in plan.sources:
@@ -62,7 +55,8 @@ def measure(
     plan: Plan, rng: np.random.Generator, record: bool, stop: Event | None = None
 ) -> tuple[Measurement, Table]:
     """One run, and its visits if they are recorded."""
-    _check_memory(plan, record)
+    check_room(plan.crowd, 200, "customers at the start", "use fewer")
+    check_room(len(plan.stages), _BYTES_PER_STAGE, "stations and steps", "use fewer")
     model, extent, sheets = plan.model, plan.extent, _sheets(plan)
     last = int64(extent.customers + model.initial)
     with Engine(plan, record, sheets, stop).opened(rng) as engine:
@@ -109,8 +103,10 @@ def measure(
             service_means=_means(engine, plan, "service"),
             tails={key: feed.tail for key, feed in engine.feeds.items() if feed.tail},
         )
-        visits = frozen(engine.visits())
+        visits = engine.visits()
+        if extent.calendar or len(visits) < _WORTH_A_VIEW:
+            visits = visits.copy()
         if extent.calendar:  # a period's waits are those of its arrivals, so let them all leave
             until = math.inf if model.sources else 2 * engine.now
             engine.run([Batch(until, engine.arrived, True)])
-        return measurement, visits
+        return measurement, frozen(visits)

@@ -1,8 +1,8 @@
 /* A plain FIFO queue needs no events: each wait follows from those before it. The customers are
  * taken a chunk at a time, in passes that have no branch on their dates. */
-#include "queues/network.h"
+#include "simd/kernel.h"
 
-enum { CHUNK = 1024, LANES = 4 };
+#include "queues/network.h"
 
 /* A fall this many times the usual service would cost the walk its digits. */
 static const double STEEP = 1e4;
@@ -25,25 +25,27 @@ static void make_room(network *net, recursion *fifo, size_t servers) {
 
 /* Lindley (1952): W[i] = max(0, W[i-1] + S[i-1] - gap[i]), unrolled as a walk below its running
  * maximum. Returns how many arrive by `until`. */
-static size_t one_server(recursion *fifo, const double *gaps, const double *services, size_t count,
-                         double until, double *restrict arrivals) {
+__attribute__((noinline)) static size_t one_server(recursion *fifo, const double *gaps,
+                                                   const double *services, size_t count,
+                                                   double until, double *restrict arrivals) {
     double *restrict waits = fifo->waits + fifo->end, *restrict exits = fifo->exits + fifo->end;
     double date = fifo->last_arrival, walk = fifo->walk, deepest = fifo->deepest;
     double service = fifo->last_service, steep = fifo->steep, exit = exits[-1];
     size_t i = 0;
-    for (; i < count && date + gaps[i] <= until; i++) {
+    while (i < count && date + gaps[i] <= until) {
         double fall = gaps[i] - service;
-        if (__builtin_expect(fall > steep, 0)) {
-            walk = FR_MIN(fall - (deepest - walk), 0);
-            deepest = 0;
-        } else {
-            walk += fall;
+        if (fall > steep) {
+            fall = FR_MIN(fall - (deepest - walk), 0);
+            walk = deepest = 0;
         }
-        deepest = FR_MAX(deepest, walk);
-        arrivals[i] = date += gaps[i];
-        waits[i] = deepest - walk;
-        service = services[i];
-        exits[i] = exit = FR_MAX(exit, date + waits[i] + service); /* rounding can swap two */
+        do { /* with the rare case outside, compilers take the maximum without a branch */
+            walk += fall;
+            deepest = FR_MAX(deepest, walk);
+            arrivals[i] = date += gaps[i];
+            waits[i] = deepest - walk;
+            service = services[i];
+            exits[i] = exit = FR_MAX(exit, date + waits[i] + service); /* rounding can swap two */
+        } while (++i < count && date + gaps[i] <= until && (fall = gaps[i] - service) <= steep);
     }
     fifo->last_arrival = date;
     fifo->walk = walk;
@@ -101,85 +103,126 @@ static size_t first_after(const double *dates, size_t low, size_t high, double d
     return low;
 }
 
-/* A place in the merged lists of arrivals and exits, and the state there. */
+/* A place in the merged lists of arrivals and exits. */
 typedef struct {
     const double *arrival, *exit;
-    fr_state *state;
     double now;
 } cursor;
 
-/* At a tie the exit goes first, but no one leaves before coming: `empty` is the state with none
- * present, or NULL if every stay is known to take some time. */
-FR_INLINE void step(cursor *at, const fr_state *empty) {
-    size_t comes = (bits_of(*at->arrival) < bits_of(*at->exit)) | (empty && at->state == empty);
-    const double *date = (const double *)pick(comes, (uintptr_t)at->arrival, (uintptr_t)at->exit);
-    at->state->recent += *date - at->now;
-    at->state->seen += (int64_t)comes;
-    at->now = *date;
+/* Goes on to the next arrival if it `comes`, or else to the next exit. Returns the time taken. */
+FR_INLINE double step(cursor *at, size_t comes, double date) {
+    double span = date - at->now;
+    at->now = date;
     at->arrival += comes;
-    at->exit += 1 - comes;
-    at->state += 2 * (ptrdiff_t)comes - 1;
+    at->exit += comes ^ 1;
+    return span;
 }
 
-/* Returns whether any of them leaves at the very date of coming. */
-static bool tally_busy_periods(fr_occupancy *occupancy, const double *arrivals, const double *exits,
+/* N is how far the arrival is ahead of the exit, once their lists are shifted by `level` bytes. */
+FR_INLINE void step_in_lane(cursor *at, size_t lane, stint (*stints)[LANES], ptrdiff_t level) {
+    uintptr_t bytes = (uintptr_t)at->arrival - (uintptr_t)at->exit + (uintptr_t)level;
+    stint *state = (stint *)((char *)stints + bytes * (LANES * sizeof(stint) / 8)) + lane;
+    size_t comes = fr_load64(at->arrival) < fr_load64(at->exit);
+    state->time += step(at, comes, FR_MIN(*at->arrival, *at->exit));
+    state->seen += (int64_t)comes;
+}
+
+/* `exits` starts with the one that is level with the first arrival. */
+static void tally_busy_periods(fr_occupancy *occupancy, const double *arrivals, const double *exits,
                                size_t count) {
-    double since = occupancy->busy_since, longest = occupancy->longest_busy;
-    int64_t periods = 0, instants = 0;
-    if (count && !occupancy->inside) /* the last period has been tallied */
-        since = arrivals[0];
+    uint32_t starts[CHUNK];
+    size_t periods = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        double date = arrivals[i], before = (exits - 1)[i];
-        bool empty = bits_of(before) <= bits_of(date);
-        longest = FR_MAX(longest, FR_MIN(before, date) - since);
-        since = FR_MAX(since, double_of(bits_of(date) & -(uint64_t)empty));
-        periods += empty;
-        instants += bits_of(exits[i]) <= bits_of(date);
+        starts[periods] = (uint32_t)i;
+        periods += fr_load64(exits + i - 1) <= fr_load64(arrivals + i);
     }
-    occupancy->busy_since = since;
+    /* A period that was over before these came has been tallied. */
+    double since = occupancy->inside ? occupancy->busy_since : INFINITY;
+    double longest = occupancy->longest_busy;
+    for (size_t i = 0; i < periods; i++) {
+        longest = FR_MAX(longest, (exits - 1)[starts[i]] - since);
+        since = arrivals[starts[i]];
+    }
+    occupancy->busy_since = periods ? since : occupancy->busy_since;
     occupancy->longest_busy = longest;
-    occupancy->busy_periods += periods;
-    return instants;
+    occupancy->busy_periods += (int64_t)periods;
 }
 
-/* Follows N through the arrivals, and then through the exits up to `horizon`. Each step must wait
- * for the one before, so several stretches are merged side by side. Returns the exits passed. */
-static size_t tally_states(station *at, const double *arrivals, size_t count, const double *exits,
-                           double horizon) {
-    fr_occupancy *occupancy = &at->occupancy;
-    size_t present = (size_t)occupancy->inside;
-    cursor last = {arrivals, exits, at->states + present, occupancy->now};
-    if (tally_busy_periods(occupancy, arrivals, exits + present, count) || count < 16 * LANES) {
-        while (last.arrival < arrivals + count)
-            step(&last, at->states);
-    } else {
-        cursor lanes[LANES];
-        size_t lengths[LANES], shortest = SIZE_MAX, came = 0, went = 0;
-        for (size_t lane = 0; lane < LANES; lane++) {
-            size_t before = came + went;
-            lanes[lane] = last;
-            came = (lane + 1) * count / LANES;
-            went = first_after(exits, went, present + came, arrivals[came - 1]);
-            last = (cursor){arrivals + came, exits + went, at->states + (present + came - went),
-                            arrivals[came - 1]};
-            lengths[lane] = came + went - before;
-            shortest = FR_MIN(shortest, lengths[lane]);
-        }
-        for (size_t i = 0; i < shortest; i++)
-            for (size_t lane = 0; lane < LANES; lane++)
-                step(&lanes[lane], NULL);
-#pragma GCC unroll 4
-        for (size_t lane = 0; lane < LANES; lane++)
-            for (size_t i = shortest; i < lengths[lane]; i++)
-                step(&lanes[lane], NULL);
+/* Each step must wait for the one before, so several stretches are merged side by side, and each
+ * has its own totals. Every stay must take some time. */
+__attribute__((noinline)) static cursor merge_in_lanes(cursor last, size_t count, size_t present,
+                                                       stint (*stints)[LANES]) {
+    const double *arrivals = last.arrival, *exits = last.exit;
+    ptrdiff_t level = (ptrdiff_t)((uintptr_t)(exits + present) - (uintptr_t)arrivals);
+    cursor lanes[LANES];
+    ptrdiff_t lengths[LANES], shortest = PTRDIFF_MAX;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        size_t came = (lane + 1) * count / LANES;
+        size_t went = first_after(exits, 0, present + came, arrivals[came - 1]);
+        lanes[lane] = last;
+        last = (cursor){arrivals + came, exits + went, arrivals[came - 1]};
+        lengths[lane] = (last.arrival - lanes[lane].arrival) + (last.exit - lanes[lane].exit);
+        shortest = FR_MIN(shortest, lengths[lane]);
     }
-    for (; last.state > at->states && *last.exit <= horizon; last.state--) {
-        last.state->recent += *last.exit - last.now;
-        last.now = *last.exit++;
+    for (ptrdiff_t left = shortest; left; left--)
+        for (size_t lane = 0; lane < LANES; lane++)
+            step_in_lane(&lanes[lane], lane, stints, level);
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < LANES; lane++)
+        for (ptrdiff_t i = shortest; i < lengths[lane]; i++)
+            step_in_lane(&lanes[lane], lane, stints, level);
+    return last;
+}
+
+/* N rose from `present` through every state that it reached, so the first unseen is the last. */
+static void join_lanes(fr_state *states, stint (*stints)[LANES], size_t present) {
+    for (size_t n = 0, seen = 1; n <= present || seen; n++) {
+        seen = 0;
+        for (size_t lane = 0; lane < LANES; lane++) {
+            states[n].recent += stints[n][lane].time;
+            seen += (size_t)stints[n][lane].seen;
+            stints[n][lane] = (stint){0};
+        }
+        states[n].seen += (int64_t)seen;
+    }
+}
+
+/* Follows N through the arrivals, and then through the exits up to `horizon`. At a tie the exit
+ * goes first, unless no one is there to leave. Returns how many exits it passed. */
+static size_t tally_states(network *net, const double *arrivals, size_t count, double horizon) {
+    recursion *fifo = &net->fifo;
+    station *at = net->stations;
+    fr_occupancy *occupancy = &at->occupancy;
+    const double *exits = fifo->exits + fifo->first;
+    size_t present = (size_t)occupancy->inside, instants = 0;
+    reserve_states(net, at, (int64_t)(present + count));
+    tally_busy_periods(occupancy, arrivals, exits + present, count);
+    for (size_t i = 0; i < count; i++)
+        instants += exits[present + i] <= arrivals[i];
+    cursor last = {arrivals, exits, occupancy->now};
+    if (!instants && count >= 16 * LANES && present <= CHUNK) {
+        if (present + count >= fifo->stint_count) {
+            GROW(&net->memory, fifo->stints, fifo->stint_count, present + count + 64);
+            fifo->stint_count = present + count + 64;
+        }
+        last = merge_in_lanes(last, count, present, fifo->stints);
+        join_lanes(at->states, fifo->stints, present);
+        present += count - (size_t)(last.exit - exits);
+    }
+    while (last.arrival < arrivals + count) {
+        size_t comes = (*last.arrival < *last.exit) | !present;
+        double date = double_of(pick(comes, fr_load64(last.arrival), fr_load64(last.exit)));
+        at->states[present].recent += step(&last, comes, date);
+        at->states[present].seen += (int64_t)comes;
+        present += 2 * comes - 1;
+    }
+    for (; present && *last.exit <= horizon; present--) {
+        at->states[present].recent += step(&last, 0, *last.exit);
         occupancy->longest_busy = FR_MAX(occupancy->longest_busy, last.now - occupancy->busy_since);
     }
     occupancy->now = last.now;
-    occupancy->inside = last.state - at->states;
+    occupancy->inside = (int64_t)present;
     return (size_t)(last.exit - exits);
 }
 
@@ -202,15 +245,44 @@ static void sort_out_leavers(recursion *fifo, size_t count, size_t servers, doub
     }
 }
 
+/* In a fixed order, so that every back end gives the same. */
+static double sum_of(const double *values, size_t count) {
+    double sums[8] = {0}, total = 0;
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (size_t lane = 0; lane < 8; lane++)
+            sums[lane] += values[i + lane];
+    for (; i < count; i++)
+        total += values[i];
+    for (size_t lane = 0; lane < 8; lane++)
+        total += sums[lane];
+    return total;
+}
+
 static void tally_leavers(stage *of, const double *waits, const double *services, size_t count) {
-    fr_flow totals = of->flow;
-    fr_bin *bins = of->bins;
-    for (size_t i = 0; i < count; i++)
-        tally_leaver(&totals, bins, waits[i], services[i]);
+    double positive[CHUNK];
+    for (size_t done = 0, waited; done < count; done += CHUNK) {
+        waited = 0;
+#pragma GCC unroll 4
+        for (size_t i = done; i < FR_MIN(count, done + CHUNK); i++) {
+            uint64_t wait = fr_load64(waits + i);
+            memcpy(positive + waited, &wait, sizeof wait);
+            waited += wait != 0;
+        }
+        fr_bin *bins = of->bins;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < waited; i++) {
+            fr_bin *bin = bin_of(bins, positive[i]);
+            bin->count++;
+            bin->sum += positive[i];
+        }
+        of->flow.waited += (int64_t)waited;
+    }
+    of->flow.served += (int64_t)count;
+    of->flow.wait += sum_of(waits, count);
+    of->flow.service += sum_of(services, count);
     for (size_t i = 0; of->journeys && i < count; i++)
         tally_journey(of->journeys, waits[i] + services[i], waits[i]);
-    totals.served += (int64_t)count;
-    of->flow = totals;
 }
 
 /* For one server, whose customers leave in the order of their visits. */
@@ -251,7 +323,9 @@ static size_t admit(network *net, size_t wanted, double until, double *arrivals)
     return came;
 }
 
-int64_t fr_run_recursion(network *net, double until, int64_t arrivals, bool drain) {
+FR_KERNEL_RETURNING(int64_t, fr_run_recursion,
+                    (network * net, double until, int64_t arrivals, bool drain),
+                    (net, until, arrivals, drain)) {
     recursion *fifo = &net->fifo;
     stage *of = net->stages;
     station *at = of->at;
@@ -262,6 +336,8 @@ int64_t fr_run_recursion(network *net, double until, int64_t arrivals, bool drai
             net->hungry = true;
             return FR_PAUSED;
         }
+        if (record_is_full(net))
+            return FR_PAUSED;
         if (closed && !drain)
             return REACHED;
         size_t wanted = closed ? 0 : FR_MIN((size_t)(arrivals - net->arrived), CHUNK);
@@ -269,8 +345,7 @@ int64_t fr_run_recursion(network *net, double until, int64_t arrivals, bool drai
         make_room(net, fifo, servers);
         size_t came = wanted ? admit(net, wanted, until, dates) : 0;
         double horizon = came ? dates[came - 1] : until;
-        reserve_states(net, at, at->occupancy.inside + (int64_t)came);
-        size_t went = tally_states(at, dates, came, fifo->exits + fifo->first, horizon);
+        size_t went = tally_states(net, dates, came, horizon);
         if (servers > 1)
             sort_out_leavers(fifo, went, servers, horizon);
         tally_leavers(of, fifo->waits + fifo->first, fifo->services + fifo->first, went);
