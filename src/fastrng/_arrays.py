@@ -13,6 +13,8 @@ Integers = NDArray[np.int64]
 
 # How far a sum of probabilities may be from 1.
 TOLERANCE = 1e-9
+# The relative error of a few operations on float32s.
+_SINGLE = 5e-7
 
 
 def numbers(name: str, value: Any, dimensions: int | None = None) -> Floats:
@@ -72,3 +74,32 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 def plain(array: Any) -> Any:
     """A Python number in place of an array with no dimensions."""
     return array if np.ndim(array) else np.asarray(array).item()
+
+
+def rounding_of(array: Floats) -> Floats:
+    """How far each entry may be from what was meant, given the digits that the entries show.
+
+    That is float32's rounding if they are all float32s, or half of the last digit if the longest
+    has from 4 to 9 significant digits. Shorter entries are taken to be what was meant.
+    """
+    sizes = np.abs(array[array != 0])
+    with np.errstate(over="ignore"):
+        singles = (sizes.astype(np.float32) == sizes).all()
+    errors = sizes * (_SINGLE if singles else TOLERANCE)
+    decades = 10.0 ** np.floor(np.log10(np.maximum(sizes, 1e-290)))
+
+    def multiples(units: Any, part: slice = slice(None)) -> bool:
+        steps = sizes[part] / units
+        return bool((np.abs(steps - np.rint(steps)) < 1e-5).all())
+
+    for digits in range(1, 10):
+        unit = 10.0 ** (1 - digits)
+        if multiples(decades[:64] * unit, slice(64)) and multiples(decades * unit):
+            # Fixed places give small entries fewer digits, and the unit of the largest.
+            if digits >= 4:
+                place = decades.max() * unit
+                errors = (place if multiples(place) else decades * unit) / 2 + sizes * _SINGLE
+            break
+    result = np.zeros(array.shape)
+    result[array != 0] = errors
+    return result

@@ -5,6 +5,7 @@ from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._model.arrivals import Batches
 from fastrng.queues._model.laws import Constant, Erlang
 from fastrng.queues._model.routes import Route, Shortest, Step
+from fastrng.queues._model.phase_type import Cox, Hyperexponential, PhaseType
 from fastrng.queues._network import Network
 from fastrng.queues._results.intervals import Interval
 from fastrng.queues._results.network_run import NetworkRun
@@ -25,7 +26,10 @@ __all__ = [
     "Batches",
     "ClassSummary",
     "Constant",
+    "Cox",
     "Erlang",
+    "Hyperexponential",
+    "PhaseType",
     "Interval",
     "Network",
     "NetworkRun",

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from fastrng._checks import finite, whole
+from fastrng._stochastic.schedule import Schedule
 from fastrng._errors import InputError, InputTypeError
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._model.parts import (
@@ -15,18 +15,9 @@ from fastrng.queues._model.parts import (
     as_discipline,
     count_or_infinity,
 )
+from fastrng.queues._model.process import Process, read_process
 
 _EXAMPLES = "such as M/M/1, M/D/1, M/E2/1, M/M/inf, M/M/3/10, M/M/1/7/7 or M/M/5+M"
-
-
-@dataclass(frozen=True)
-class Process:
-    kind: str  # M, D, E or G
-    rate: float
-    scv: float
-
-    def __str__(self) -> str:
-        return f"E{round(1 / self.scv)}" if self.kind == "E" else self.kind
 
 
 @dataclass(frozen=True)
@@ -57,23 +48,6 @@ class System:
         return "/".join(map(str, parts)) + ("+M" if self.patience_rate else "")
 
 
-def _process(name: str, symbol: str, rate: object, scv: object) -> Process:
-    if phases := re.fullmatch(r"E_?([0-9]{1,9})", symbol):
-        count = whole("the number of Erlang phases", int(phases[1]), 1)
-        kind, implied = "E" if count > 1 else "M", 1 / count
-    elif symbol in ("M", "D"):
-        kind, implied = symbol, float(symbol == "M")
-    elif symbol in ("G", "GI"):
-        if scv is None:
-            raise InputError(f"a general {name} law needs {name}_scv, its variance / mean²")
-        kind, implied = "G", rate_of(f"{name}_scv", scv, zero=True)
-    else:
-        raise InputError(f"the {name} law is {symbol!r}; use M, D, G, or E and a number, as in E2")
-    if scv is not None and not math.isclose(finite(f"{name}_scv", scv), implied):
-        raise InputError(f"{symbol} has an scv of {implied:g}, not {scv}; write G for another")
-    return Process(kind, rate_of(f"{name}_rate", rate, zero=name == "arrival"), implied)
-
-
 def _count(name: str, symbol: str, given: object, default: float) -> float:
     """From the notation, or from the argument where the notation has a letter or nothing."""
     value = None if given is None else count_or_infinity(name, given)
@@ -92,8 +66,8 @@ def _count(name: str, symbol: str, given: object, default: float) -> float:
 def parse(
     model: str,
     *,
-    arrival_rate: object,
-    service_rate: object,
+    arrival_rate: object = None,
+    service_rate: object = None,
     servers: object = None,
     capacity: object = None,
     population: object = None,
@@ -102,9 +76,13 @@ def parse(
     service_scv: object = None,
     patience_rate: object = None,
     balking: Any = None,
+    arrival: Any = None,
+    service: Any = None,
 ) -> System:
     if not isinstance(model, str):
         raise InputTypeError(f"model must be a string {_EXAMPLES}, not {type(model).__name__}")
+    if any(isinstance(given, Schedule) for given in (arrival_rate, arrival, servers)):
+        raise InputError("a schedule has no steady state; queues.transient gives figures by period")
     text = "".join(model.upper().split())
     if "+M" in text and patience_rate is None:
         raise InputError("+M means that customers give up; give patience_rate, 1 / mean patience")
@@ -125,8 +103,8 @@ def parse(
         capacity = {population_symbol: size, servers_symbol: count}.get(capacity_symbol)
     room = as_capacity(_count("capacity", capacity_symbol, capacity, math.inf), count)
     return System(
-        _process("arrival", gaps, arrival_rate, arrival_scv),
-        _process("service", services, service_rate, service_scv),
+        read_process("arrival", gaps, arrival_rate, arrival_scv, arrival),
+        read_process("service", services, service_rate, service_scv, service),
         Station(count, room, order, as_balking(balking)),
         size,
         0.0 if patience_rate is None else rate_of("patience_rate", patience_rate, zero=True),

@@ -19,18 +19,28 @@ from fastrng.queues._theory.solution import (
     NEGLIGIBLE,
     Solution,
     StateLaw,
+    Tail,
     too_many_states,
 )
+from fastrng.queues._theory.waits import service_tail, stay_tail
 
 # The rates out of each of the first so many states.
 Rates = Callable[[int], Floats]
+# The rate of going up from a state, over that of coming back to it.
+Load = Callable[[Any], float]
 
 _LISTED_IN_FULL = 1 << 20
 _MOST_CALLS = 1 << 20
+_FURTHEST, _STRIDE = 1e12, 1.01
 
 
-def stationary_law(births: Rates, deaths: Rates, last: float, most: int = MOST_STATES) -> Floats:
-    """Up to the state `last`, or else until the rest is negligible."""
+def stationary_law(
+    births: Rates, deaths: Rates, last: float, most: int = MOST_STATES, load: Load | None = None
+) -> Floats:
+    """Up to the state `last`, or else until the rest is negligible.
+
+    Rates that a user's function gives may rise again after that. `load` is then asked further on.
+    """
     count = int(last) + 1 if last < _LISTED_IN_FULL else 256
     while True:
         up = births(count)[:-1]
@@ -41,7 +51,12 @@ def stationary_law(births: Rates, deaths: Rates, last: float, most: int = MOST_S
         if ended or count > last:
             return law
         if up[-1] < down[-1] and law[-1] < 1e-3 * NEGLIGIBLE * (1 - up[-1] / down[-1]):
-            return law
+            if load is None or not (needed := _last_to_matter(load, count, last, up, down)):
+                return law
+            if needed > most:
+                raise too_many_states()
+            count = int(min(max(needed, 2 * count), last + 1))
+            continue
         if count >= most:
             if up[-1] >= down[-1] and last == math.inf:
                 raise InputError(
@@ -50,6 +65,33 @@ def stationary_law(births: Rates, deaths: Rates, last: float, most: int = MOST_S
                 )
             raise too_many_states()
         count = int(min(2 * count, last + 1))
+
+
+def _last_to_matter(load: Load, count: int, last: float, up: Floats, down: Floats) -> int:
+    """A state beyond the first `count` that is not negligible, or 0. It looks at states 1% apart."""
+    logs = np.cumsum(np.log(up) - np.log(np.maximum(down, 1e-300)))
+    weight = float(logs[-1] - max(logs.max(), 0))
+    state, slope, found, rising = count - 1, math.log(up[-1] / down[-1]), 0, 0
+    while state < min(last - 1, _FURTHEST):
+        step = int(min(math.ceil(state * (_STRIDE - 1)), last - 1 - state))
+        try:
+            # A float overflows at once where a whole number, as in 2**n, would fill the memory.
+            with np.errstate(all="ignore"):
+                here = load(state + step if state < _MOST_CALLS else float(state + step))
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            return found  # the function was not written for states so far off
+        if not here > 0:
+            return found
+        before, slope = slope, math.log(min(here, 1e300))
+        state, weight = state + step, weight + step * max(before, slope)
+        found = state if weight + 2 * math.log(state) > math.log(NEGLIGIBLE) else found
+        rising = (rising or state) if state * slope > -2 else 0  # slower than 1/n², L is infinite
+    if rising and last == math.inf:
+        raise InputError(
+            f"births keep up with deaths from about {rising:,} present on, so there is no steady "
+            "state; it needs a load that stays below 1, or a capacity"
+        )
+    return found
 
 
 def _balance(up: Floats, down: Floats) -> Floats:
@@ -61,6 +103,11 @@ def _balance(up: Floats, down: Floats) -> Floats:
     logs = np.concatenate([-np.cumsum(steps[:mode][::-1])[::-1], [0.0], np.cumsum(steps[mode:])])
     weights = np.exp(logs)
     return np.append(np.zeros(first), weights / weights.sum())
+
+
+def _mean_busy_period(law: Floats, births: Floats) -> float:
+    starts = float(law[0] * births[0])
+    return float(law[1:].sum()) / starts if starts else math.inf if births[0] else math.nan
 
 
 def _figures(law: Floats, births: Floats, servers: float) -> dict[str, Any]:
@@ -75,6 +122,7 @@ def _figures(law: Floats, births: Floats, servers: float) -> dict[str, Any]:
         "Wq": ratio(waiting, entering),
         "utilisation": min(float(law @ serving) / servers, 1.0),
         "wait_probability": min(ratio(float(law @ (births * (states >= servers))), entering), 1.0),
+        "mean_busy_period": _mean_busy_period(law, births),
         "_states": partial(StateLaw, law),
     }
 
@@ -109,10 +157,20 @@ def queue_law(system: System) -> StateLaw:
     last = min(system.station.capacity, system.population)
     most = _MOST_CALLS if system.station.balking else MOST_STATES
     rates = partial(_entry_rates, system), partial(_exit_rates, system)
-    return StateLaw(stationary_law(*rates, last, most))
+    load = partial(_load_with_balking, system) if system.station.balking else None
+    return StateLaw(stationary_law(*rates, last, most, load))
 
 
-def fifo_wait_tail(system: System, ahead: Floats, shares: Floats, time: float) -> float:
+def _load_with_balking(system: System, state: Any) -> float:
+    station, sources = system.station, system.population - state
+    assert station.balking
+    offered = system.arrival.rate * (sources if sources < math.inf else 1)
+    serving = min(state + 1, station.servers)
+    leaving = system.service.rate * serving + system.patience_rate * (state + 1 - serving)
+    return offered * (1 - station.balking(state)) / leaving
+
+
+def _wait_tail(system: System, ahead: Floats, shares: Floats, time: float) -> float:
     """`shares` of those who enter must wait with `ahead` others in the line before them."""
     full_rate, patience = system.station.servers * system.service.rate, system.patience_rate
     if not patience:
@@ -121,6 +179,27 @@ def fifo_wait_tail(system: System, ahead: Floats, shares: Floats, time: float) -
     staying = math.exp(-patience * time)
     unserved = special.betaincc(ahead + 1, full_rate / patience, -math.expm1(-patience * time))
     return staying * float(shares @ unserved)
+
+
+def _started(system: System, ahead: Floats, shares: Floats, time: float) -> float:
+    """The chance that service starts by `time`, before patience ends. See `_wait_tail`."""
+    full_rate, patience = system.station.servers * system.service.rate, system.patience_rate
+    if not patience:
+        return 1 - _wait_tail(system, ahead, shares, time)
+    # Weighing the wait by the chance of staying that long raises each of its rates by θ.
+    reached = special.betainc(ahead + 1, full_rate / patience + 1, -math.expm1(-patience * time))
+    served = shares / (1 + (ahead + 1) * patience / full_rate)
+    return 1 - float(shares.sum()) + float(served @ reached)
+
+
+def fifo_laws(system: System, ahead: Floats, shares: Floats) -> tuple[Tail, Tail, Tail | None]:
+    """The wait's tail, `_started`, and the stay's tail."""
+    tail, started = (partial(law, system, ahead, shares) for law in (_wait_tail, _started))
+    if not shares.any():
+        return tail, started, service_tail(system.service)
+    rate = system.service.rate
+    fastest = system.station.servers * rate + system.patience_rate * (ahead.max() + 1)
+    return tail, started, partial(stay_tail, tail, started, rate, fastest)
 
 
 def solve_markovian(system: System) -> Solution:
@@ -132,6 +211,7 @@ def solve_markovian(system: System) -> Solution:
     ahead = np.arange(len(law)) - station.servers
     shares = law * entries / (entering or 1)
     queued = (ahead >= 0) & (shares > 1e-18 * shares[ahead >= 0].sum())
+    tail, started, stays = fifo_laws(system, ahead[queued], shares[queued])
     return Solution(
         model=str(system),
         method="birth–death process",
@@ -142,7 +222,10 @@ def solve_markovian(system: System) -> Solution:
         blocking=ratio(law[-1] * offered[-1], arriving) if len(law) > station.capacity else 0.0,
         balking=float(law @ (offered * _balking_chances(system, len(law)))) / (arriving or 1),
         abandonment=system.patience_rate * figures["Lq"] / (arriving or 1),
-        _wait_tail=partial(fifo_wait_tail, system, ahead[queued], shares[queued]),
+        mean_residual_service=system.service.residual,
+        _wait_tail=tail,
+        _started=started,
+        _stay_tail=stays,
         **figures,
     )
 
@@ -176,13 +259,43 @@ def _until_zero(function: Callable[[int], Any]) -> Callable[[int], Any]:
     return rate
 
 
+def _load(births: Any, deaths: Any, state: Any) -> float:
+    def rate(given: Any, state: Any, place: Any) -> float:
+        return float(given(state) if callable(given) else given[place] if np.ndim(given) else given)
+
+    up = rate(births, state, state)
+    return up / max(rate(deaths, state + 1, state), 1e-300) if up > 0 else 0.0
+
+
 def birth_death(
     births: Any, deaths: Any, *, capacity: float | None = None, servers: float = 1
 ) -> Solution:
     """The steady state of any birth–death process that starts from 0.
 
-    Each rate is a number, a function of the state n, or a list: λ₀ … λₖ₋₁ for births and
-    μ₁ … μₖ for deaths. `capacity` is the last state. `servers` tells Lq from L.
+    Parameters
+    ----------
+    births, deaths : float, callable or list
+        A constant rate, a function of the state n, or a list: λ₀ … λₖ₋₁ for births and μ₁ … μₖ
+        for deaths.
+    capacity : int, optional
+        The last state.
+    servers : int
+        Tells Lq from L.
+
+    Returns
+    -------
+    Solution
+
+    Notes
+    -----
+    A function is asked about every state until the rest looks negligible, and then about states
+    1% apart up to 10¹², in case births catch up again. A change between those is not seen.
+
+    Examples
+    --------
+    >>> from fastrng.queues import birth_death
+    >>> round(103 * birth_death(lambda n: (1 - n / 4) / 3, 1 / 3).L)
+    128
     """
     count, last = count_or_infinity("servers", servers), count_or_infinity("capacity", capacity)
     up, listed_up = _as_rates("births", _until_zero(births) if callable(births) else births, 0)
@@ -196,7 +309,8 @@ def birth_death(
     most = _MOST_CALLS if callable(births) or callable(deaths) else MOST_STATES
     if all(isinstance(rate, numbers.Real) for rate in (births, deaths)) and last == math.inf:
         most = 0 if births >= deaths else most  # constant rates will not get better further on
-    law = stationary_law(up, down, last, most)
+    load = partial(_load, births, deaths) if callable(births) or callable(deaths) else None
+    law = stationary_law(up, down, last, most, load)
     entries = np.append(up(int(last)), 0.0) if len(law) > last else up(len(law))
     figures = _figures(law, entries, count)
     return Solution(

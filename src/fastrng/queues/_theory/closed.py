@@ -13,10 +13,10 @@ from fastrng._stochastic import gth
 from fastrng.queues._model.kendall import System
 from fastrng.queues._model.layout import Layout
 from fastrng.queues._model.traffic import routing_of
-from fastrng.queues._theory.birth_death import fifo_wait_tail
+from fastrng.queues._theory.birth_death import fifo_laws
 from fastrng.queues._theory.network_solution import NetworkSolution
 from fastrng.queues._theory.product_form import require_product_form, station_system
-from fastrng.queues._theory.solution import Solution, StateLaw
+from fastrng.queues._theory.solution import Solution, StateLaw, Tail
 from fastrng.queues._theory.solve import for_discipline
 
 # Each is about ten seconds of work.
@@ -50,7 +50,8 @@ class ProductLaw:
     def __init__(self, demands: Floats, servers: Sequence[float], population: int) -> None:
         self._population = population
         self._servers = [int(min(count, population)) for count in servers]
-        self._log_demands = np.log(demands / (demands / self._servers).max())
+        self._unit = float((demands / self._servers).max())
+        self._log_demands = np.log(demands / self._unit)
         self._counts = np.arange(population + 1)
         self._laws: dict[int, Floats] = {}
 
@@ -98,6 +99,9 @@ class ProductLaw:
     @cached_property
     def _log_total(self) -> float:
         return float(self._constants(range(len(self._servers)))[-1])
+
+    def log_constant(self) -> float:
+        return self._log_total + self._population * math.log(self._unit)
 
     def of_network(self, counts: Floats) -> float:
         if counts.sum() != self._population:
@@ -153,7 +157,9 @@ def solve_closed(layout: Layout) -> NetworkSolution:
             throughput=rate,
             wait_probability=min(float(chances[number]), 1.0),
             _states=partial(_state_law, law, number),
-            _wait_tail=partial(_wait_tail, law, number, system),
+            _wait_tail=lambda time: _laws(law, number, system)[0](time),
+            _stay_tail=partial(_stay_tail, law, number, system),
+            mean_residual_service=system.service.residual,
         )
         return for_discipline(solution, system.station.discipline)
 
@@ -167,6 +173,7 @@ def solve_closed(layout: Layout) -> NetworkSolution:
         stations=tuple(map(station, range(len(demands)))),
         classes={},
         _probability=law.of_network,
+        _log_constant=law.log_constant,
     )
 
 
@@ -174,7 +181,13 @@ def _state_law(law: ProductLaw, station: int) -> StateLaw:
     return StateLaw(law.of_station(station))
 
 
-def _wait_tail(law: ProductLaw, station: int, system: System, time: float) -> float:
+def _laws(law: ProductLaw, station: int, system: System) -> tuple[Tail, Tail, Tail | None]:
     seen = law.seen_on_arrival(station)
     shares = seen[int(min(system.station.servers, len(seen))) :]
-    return fifo_wait_tail(system, np.arange(len(shares), dtype=np.float64), shares, time)
+    return fifo_laws(system, np.arange(len(shares), dtype=np.float64), shares)
+
+
+def _stay_tail(law: ProductLaw, station: int, system: System, time: float) -> float:
+    if (tail := _laws(law, station, system)[2]) is None:
+        raise InputError(f"there is no formula for the stays at station {station}; simulate it")
+    return tail(time)

@@ -1,4 +1,4 @@
-"""The laws of N and of the wait in M/D/1 and M/Ek/1, from sums of positive terms."""
+"""The law of N in M/D/1 and M/Ek/1, and that of the wait in M/D/1, from sums of positive terms."""
 
 import math
 from functools import lru_cache
@@ -46,26 +46,3 @@ def constant_wait_tail(load: float, service_rate: float, time: float) -> float:
     states = whole + 1 - arrivals
     tails = StateLaw(beyond[::-1][: last + 1], law.ratio).at(np.maximum(states, 0))
     return float(_poisson(load * (1 - part), arrivals) @ np.where(states < 1, 1.0, tails))
-
-
-@lru_cache(maxsize=16)
-def _phases_beyond(load: float, phases: int) -> StateLaw:
-    """P(more than n phases of work are present): a geometric sum of residual services."""
-    length = 60 * phases
-    tails = np.concatenate([np.ones(phases), np.zeros(length)])
-    for n in range(length):
-        tails[n + phases] = load * tails[n : n + phases].mean()
-    head = tails[phases:][tails[phases:] > 1e-250]
-    return StateLaw(head, float(head[-1] / head[-2]) if len(head) > 1 else 0.0)
-
-
-def erlang_wait_tail(load: float, service_rate: float, phases: int, time: float) -> float:
-    """The wait exceeds `time` if more phases are present than are completed in that time."""
-    tails, mean = _phases_beyond(load, phases), time * service_rate * phases
-    last = len(tails.head) - 1
-    if mean - 12 * math.sqrt(mean) > last + 100:  # wholly in the geometric tail
-        if not tails.ratio:
-            return 0.0
-        return tails.head[-1] * math.exp(-mean * (1 - tails.ratio) - last * math.log(tails.ratio))
-    completed = np.arange(int(mean + 12 * math.sqrt(mean)) + 100, dtype=np.float64)
-    return float(_poisson(mean, completed) @ tails.at(completed))

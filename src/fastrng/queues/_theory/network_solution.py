@@ -1,5 +1,6 @@
 """The steady state of a network."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
@@ -36,6 +37,23 @@ class NetworkSolution(Journeys):
     stations: tuple[Solution, ...]
     classes: Mapping[Hashable, Journeys]
     _probability: Callable[[Floats], float]
+    _log_constant: Callable[[], float] | None = None
+
+    @property
+    def log_normalising_constant(self) -> float:
+        """The natural logarithm of `normalising_constant`, which stays finite at any size."""
+        if self._log_constant is None:
+            raise InputError("only a closed network has a normalising constant; see gordon_newell")
+        return self._log_constant()
+
+    @property
+    def normalising_constant(self) -> float:
+        """Gordon and Newell's K, or G(N): the sum over all states of ∏ (νᵢ/μᵢ)^nᵢ.
+
+        The visit ratios ν are scaled so that station 0 has 1. With s servers, the k-th customer
+        at a station also divides the product by min(k, s).
+        """
+        return math.exp(log) if (log := self.log_normalising_constant) < 709 else math.inf
 
     def probability(self, counts: ArrayLike) -> float:
         """The chance that the stations hold exactly these numbers of customers."""

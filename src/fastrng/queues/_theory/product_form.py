@@ -10,7 +10,8 @@ import numpy as np
 from fastrng._arrays import Floats
 from fastrng._errors import InputError
 from fastrng.queues._figures import ratio
-from fastrng.queues._model.kendall import Process, System
+from fastrng.queues._model.kendall import System
+from fastrng.queues._model.process import Process, process_of
 from fastrng.queues._model.layout import Layout
 from fastrng.queues._model.parts import Model
 from fastrng.queues._model.traffic import by_station, stage_rates, station_loads
@@ -56,7 +57,11 @@ def solve_open(layout: Layout) -> NetworkSolution:
     work = rates * np.array([stage.service.mean for stage in model.stages])
     arrivals, offered = by_station(model, rates), by_station(model, work)
     stations = tuple(
-        solve_system(station_system(model, number, arrivals[number], offered[number]))
+        # A busy period may be bridged by a customer who comes straight back.
+        replace(
+            solve_system(station_system(model, number, arrivals[number], offered[number])),
+            mean_busy_period=math.nan,
+        )
         for number in range(len(model.stations))
     )
     # A station's customers belong to its stages in proportion to the work that these bring.
@@ -89,10 +94,10 @@ def station_system(model: Model, number: int, arrivals: float, offered: float) -
     )
     if station.discipline in ("priority", "preemptive"):  # all of one rank
         station = replace(station, discipline="fifo")
-    exponential = all(law.kind == "M" and law.mean == laws[0].mean for law in laws)
-    insensitive = station.servers == math.inf or station.discipline == "ps"
-    kind = "G" if insensitive and not exponential else "M"
-    service = Process(kind, float(arrivals / offered) if offered else laws[0].rate, 1.0)
+    service = process_of(laws[0])
+    alike = all(law.kind == "M" and math.isclose(law.mean, laws[0].mean) for law in laws)
+    if len(laws) > 1 and not alike:  # only the mean matters, and of a mixture no more is kept
+        service = Process("G", float(arrivals / offered) if offered else service.rate, math.nan)
     return System(Process("M", float(arrivals), 1.0), service, station)
 
 

@@ -1,8 +1,8 @@
 """The steady state of one queue."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,13 @@ from numpy.typing import ArrayLike
 from fastrng._arrays import Floats, frozen, non_negative, numbers, plain, refuse
 from fastrng._checks import finite
 from fastrng._errors import InputError
-from fastrng.queues._figures import Reportable, figure, table
+from fastrng.queues._figures import Reportable, figure, figures_table, label, table
 
 LOSSES = ("blocking", "balking", "abandonment")
 MEASURES = ("L", "Lq", "W", "Wq", "utilisation", "throughput", "wait_probability", *LOSSES)
+
+# P(a time > t)
+Tail = Callable[[float], float]
 
 MOST_STATES = 1 << 23
 NEGLIGIBLE = 1e-17
@@ -62,7 +65,38 @@ class StateLaw:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Reportable):
-    """Long-run figures, named as in a run's `Summary`. If not `exact`, `method` says what it is."""
+    """The long-run figures of one queue, named as in a run's `Summary`.
+
+    Attributes
+    ----------
+    model, method : str
+        Kendall's notation, and the formula that was used.
+    exact : bool
+        If false, `method` names the approximation.
+    load, utilisation, throughput : float
+        λ/(sμ); the share of servers that are busy; services in a unit of time.
+    L, Lq, W, Wq : float
+        The mean numbers present and waiting; the mean stay and wait of those who enter.
+    wait_probability, blocking, balking, abandonment : float
+        The share of those who enter who wait; the shares of all arrivals lost in each way.
+    mean_busy_period : float
+        Of the stretches with someone present.
+    mean_residual_service : float
+        What is left of a service that is under way, E[S²] / (2·E[S]).
+    classes : dict
+        A `Solution` for each class, if there are several.
+
+    Notes
+    -----
+    A figure with no formula is NaN. A law with no formula is an error.
+
+    Examples
+    --------
+    >>> from fastrng.queues import solve
+    >>> desk = solve("M/M/2", arrival_rate=10, service_rate=20)
+    >>> round(desk.wait_probability, 4), round(1 - desk.stay_cdf(0.1), 6)
+    (0.1, 0.152445)
+    """
 
     model: str
     method: str
@@ -79,7 +113,12 @@ class Solution(Reportable):
     balking: float = 0.0
     abandonment: float = 0.0
     _states: Callable[[], StateLaw] | None = None
-    _wait_tail: Callable[[float], float] | None = None  # P(wait > t)
+    _wait_tail: Tail | None = None
+    _stay_tail: Tail | None = None
+    _started: Tail | None = None  # P(service starts by t), where some give up
+    mean_busy_period: float = math.nan
+    mean_residual_service: float = math.nan
+    classes: Mapping[Hashable, "Solution"] = field(default_factory=dict)
 
     @cached_property
     def _state_law(self) -> StateLaw:
@@ -98,37 +137,69 @@ class Solution(Reportable):
         refuse("n", states, states % 1 != 0, "must be a whole number")
         return plain(self._state_law.at(states))
 
-    def _tail(self) -> Callable[[float], float]:
-        if self._wait_tail is None:
-            raise InputError(f"there is no formula for the waits of {self.model}; simulate it")
-        return self._wait_tail
+    def _known(self, tail: Tail | None, times: str) -> Tail:
+        if tail is None:
+            raise InputError(f"there is no formula for the {times} of {self.model}; simulate it")
+        return tail
 
     def wait_cdf(self, time: ArrayLike) -> Any:
-        """P(wait ≤ time) for a customer who enters, at one time or several."""
-        tail, times = self._tail(), numbers("time", time)
-        shares = [min(max(1 - tail(t), 0.0), 1.0) if t >= 0 else 0.0 for t in times.flat]
-        return plain(np.reshape(shares, times.shape))
+        """P(wait ≤ time) for a customer who enters, at one time or several.
+
+        A wait ends with the start of service, or with giving up. See `service_level`.
+        """
+        tail = self._known(self._wait_tail, "waits")
+        return _shares(lambda t: 1 - tail(t), "time", time)
 
     def wait_percentile(self, percent: float) -> float:
         """The wait that `percent` in 100 of those who enter do not exceed."""
-        from scipy.optimize import brentq
+        typical = self.Wq / self.wait_probability if self.Wq else 0.0
+        return _percentile(self._known(self._wait_tail, "waits"), percent, typical)
 
-        tail, beyond = self._tail(), 1 - as_percent(percent) / 100
-        if not self.Wq or tail(0.0) <= beyond * (1 + 1e-12):
-            return 0.0
-        if not beyond:
-            return math.inf
-        high = self.Wq / self.wait_probability
-        while tail(high) > beyond:
-            high *= 2
-        return float(high * brentq(lambda part: tail(part * high) - beyond, 0, 1, xtol=1e-15))
+    def stay_cdf(self, time: ArrayLike) -> Any:
+        """P(stay ≤ time), at one time or several. The stay, or sojourn, is wait and service."""
+        tail = self._known(self._stay_tail, "stays")
+        return _shares(lambda t: 1 - tail(t), "time", time)
+
+    def stay_percentile(self, percent: float) -> float:
+        """The stay that `percent` in 100 of those who enter do not exceed."""
+        return _percentile(self._known(self._stay_tail, "stays"), percent, self.W)
+
+    def service_level(self, within: ArrayLike) -> Any:
+        """The share of all arrivals whose service starts within this time, or each of several.
+
+        Those who are blocked, balk or give up count as not served.
+        """
+        tail = self._known(self._wait_tail, "waits")
+        started = self._started or (lambda t: 1 - tail(t))
+        return _shares(lambda t: (1 - self.blocking - self.balking) * started(t), "within", within)
 
     def __repr__(self) -> str:
         rows = [
             (name.replace("_", " "), figure(getattr(self, name)))
-            for name in MEASURES
-            if name not in LOSSES or getattr(self, name)
+            for name in (*MEASURES, "mean_busy_period", "mean_residual_service")
+            if (name not in LOSSES or getattr(self, name)) and figure(getattr(self, name))
         ]
-        return (
-            f"{self.model}, {'exact' if self.exact else 'not exact'}: {self.method}\n{table(rows)}"
-        )
+        text = f"{self.model}, {'exact' if self.exact else 'not exact'}: {self.method}\n{table(rows)}"
+        if not self.classes:
+            return text
+        classes = {label(name): part for name, part in self.classes.items()}
+        return f"{text}\n\n{figures_table('class', classes, ('L', 'Lq', 'W', 'Wq', 'throughput'))}"
+
+
+def _shares(share: Tail, name: str, time: ArrayLike) -> Any:
+    times = numbers(name, time)
+    shares = [min(max(share(t), 0.0), 1.0) if t >= 0 else 0.0 for t in times.ravel().tolist()]
+    return plain(np.reshape(shares, times.shape))
+
+
+def _percentile(tail: Tail, percent: float, typical: float) -> float:
+    from scipy.optimize import brentq
+
+    beyond, high = 1 - as_percent(percent) / 100, typical
+    if not typical or tail(0.0) <= beyond * (1 + 1e-12):
+        return 0.0
+    if not beyond:
+        return math.inf if tail(typical) else typical
+    while tail(high) > beyond:
+        high *= 2
+    return float(high * brentq(lambda part: tail(part * high) - beyond, 0, 1, xtol=1e-15))

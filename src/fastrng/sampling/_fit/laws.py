@@ -30,7 +30,7 @@ def is_discrete(law: Any) -> bool:
     return bool(kinds & {"rv_discrete", "DiscreteDistribution"})
 
 
-def _is_generic(law: Any, method: str) -> bool:
+def is_generic(law: Any, method: str) -> bool:
     """Whether scipy has no formula for this method of the law, and falls back on another."""
     owner = getattr(getattr(family_of(law), method, None), "__qualname__", "").partition(".")[0]
     return owner in ("rv_generic", "rv_continuous", "rv_discrete")
@@ -60,8 +60,8 @@ class Continuous:
     def __init__(self, law: Any, ends: tuple[float, float]) -> None:
         self._cdf, self._ends = getattr(law, "cdf", law), ends
         self._sf = getattr(law, "sf", getattr(law, "ccdf", None))
-        self.slow = _is_generic(law, "_cdf") or getattr(family_of(law), "name", "") in _SLOW
-        subtracted = self._sf is None or _is_generic(law, "_sf")
+        self.slow = is_generic(law, "_cdf") or getattr(family_of(law), "name", "") in _SLOW
+        subtracted = self._sf is None or is_generic(law, "_sf")
         self.error = (_QUADRATURE,) * 2 if self.slow else (0.0, _SUBTRACTION * subtracted)
 
     def cdf(self, points: Floats) -> Floats:
@@ -94,7 +94,7 @@ class Lattice:
         self._table: Floats | None = None
         # Values from here on are not told apart.
         self.last = _LARGEST_WHOLE
-        if _is_generic(law, "_cdf") and math.isfinite(self._low):
+        if is_generic(law, "_cdf") and math.isfinite(self._low):
             self._tabulate()
 
     def _tabulate(self) -> None:
