@@ -80,7 +80,8 @@ def rounding_of(array: Floats) -> Floats:
     """How far each entry may be from what was meant, given the digits that the entries show.
 
     That is float32's rounding if they are all float32s, or half of the last digit if the longest
-    has from 4 to 9 significant digits. Shorter entries are taken to be what was meant.
+    has from 3 to 9 significant digits. Shorter entries are taken to be what was meant, and so is a
+    short one beside a long one: in 0.5 and 0.499, only the second was rounded.
     """
     sizes = np.abs(array[array != 0])
     with np.errstate(over="ignore"):
@@ -88,17 +89,17 @@ def rounding_of(array: Floats) -> Floats:
     errors = sizes * (_SINGLE if singles else TOLERANCE)
     decades = 10.0 ** np.floor(np.log10(np.maximum(sizes, 1e-290)))
 
-    def multiples(units: Any, part: slice = slice(None)) -> bool:
-        steps = sizes[part] / units
-        return bool((np.abs(steps - np.rint(steps)) < 1e-5).all())
+    def multiples(values: Floats, units: Any) -> NDArray[np.bool_]:
+        return np.abs(values / units - np.rint(values / units)) < 1e-5
 
     for digits in range(1, 10):
         unit = 10.0 ** (1 - digits)
-        if multiples(decades[:64] * unit, slice(64)) and multiples(decades * unit):
-            # Fixed places give small entries fewer digits, and the unit of the largest.
-            if digits >= 4:
-                place = decades.max() * unit
-                errors = (place if multiples(place) else decades * unit) / 2 + sizes * _SINGLE
+        if all(multiples(sizes[:end], decades[:end] * unit).all() for end in (64, None)):
+            if digits >= 3:
+                # Fixed places give small entries fewer digits, and the unit of the largest.
+                place = decades[sizes != 1].max() * unit
+                units = place if multiples(sizes, place).all() else decades * unit
+                errors = units / 2 * ~multiples(sizes, 100 * units) + sizes * _SINGLE
             break
     result = np.zeros(array.shape)
     result[array != 0] = errors

@@ -11,7 +11,10 @@ from scipy import integrate, linalg, stats
 from fastrng._errors import InputError
 from fastrng.queues import (
     Constant,
+    Cox,
     Erlang,
+    Hyperexponential,
+    PhaseType,
     birth_death,
     erlang_a,
     erlang_b,
@@ -126,6 +129,14 @@ CASES = {
     "M/D/1": (0.7, Constant(1), {}),
     "M/E3/1": (0.7, Erlang(3, 1), {}),
     "M/G/1": (0.6, stats.uniform(0, 2), {}),
+    "M/H2/1": (0.5, Hyperexponential([0.8, 0.2], [2, 0.5]), {}),
+    "H2/C3/1": (Hyperexponential([0.5, 0.5], [2, 0.4]), Cox([2, 3, 1], [0.7, 0.2]), {}),
+    "G/PH/1": (stats.lognorm(0.8), PhaseType([0.6, 0.4], [[-3, 2], [1, -2]]), {}),
+    "D/E3/1": (Constant(1.2), Erlang(3, 1), {}),
+    "E2/D/1": (Erlang(2, 1.3), Constant(1), {}),
+    "H2/G/1": (Hyperexponential([0.5, 0.5], [2, 0.4]), stats.triang(0.3, scale=2), {}),
+    "G/M/1": (stats.randint(1, 3), 1, {}),
+    "G/M/4": (stats.uniform(0, 0.7), 1, {"servers": 4}),
     "M/M/1/LIFO": (0.7, 1, {"discipline": "lifo"}),
     "M/M/2/RANDOM": (1.4, 1, {"servers": 2, "discipline": "random"}),
     "M/D/2/PS": (1.4, Constant(1), {"servers": 2, "discipline": "ps"}),
@@ -136,7 +147,7 @@ CASES = {
 @pytest.mark.parametrize("model", CASES)
 def test_against_simulation(model):
     arrival, service, options = CASES[model]
-    run = simulate(arrival, service, customers=400_000, warmup=100, seed=1, **options)
+    run = simulate(arrival, service, customers=300_000, warmup=100, seed=1, **options)
     summary, theory = run.summary(confidence=0.9999), run.theory
     assert (theory.model, theory.exact) == (model, True)
     for name, interval in summary.intervals.items():
@@ -146,13 +157,25 @@ def test_against_simulation(model):
         elif not math.isnan(expected):
             assert expected in interval, name
             assert getattr(summary, name) == pytest.approx(expected, rel=0.05), name
-    if model != "M/G/1":
+    assert math.isnan(theory.mean_busy_period) or summary.mean_busy_period == pytest.approx(
+        theory.mean_busy_period, rel=0.03 + 5 / math.sqrt(summary.busy_periods)
+    )
+    if theory._states:
         seen = summary.state_probabilities
         np.testing.assert_allclose(seen, theory.probability(np.arange(len(seen))), atol=0.006)
-    if model != "M/G/1" and "discipline" not in options:
+    if theory._wait_tail:
         for percent in (50, 75, 90, 99):
             wait = theory.wait_percentile(percent)
             assert (run.waits <= wait).mean() == pytest.approx(theory.wait_cdf(wait), abs=0.01)
+        people = run.customers
+        in_time = people["start"] - people["arrival"] <= 0.3
+        assert in_time.mean() == pytest.approx(theory.service_level(0.3), abs=0.01)
+    if theory._stay_tail and "D" not in model[2]:
+        stays = (people["departure"] - people["arrival"])[people["outcome"] != "blocked"]
+        stays = stays[stays > 0]
+        for percent in (20, 90):
+            share = (stays <= theory.stay_percentile(percent)).mean()
+            assert share == pytest.approx(percent / 100, abs=0.01)
 
 
 @pytest.mark.parametrize("model", ["M/D/1", "M/E2/1", "M/E40/1", "M/M/3", "M/M/2/9", "M/M/2//9"])

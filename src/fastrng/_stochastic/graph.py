@@ -28,8 +28,12 @@ def can_reach(moves: Mask, goals: Mask) -> Mask:
     return reached
 
 
+def depths(moves: Mask) -> Integers:
+    """The fewest moves from the first state of a communicating class to each."""
+    return csgraph.shortest_path(csr_matrix(moves), unweighted=True, indices=0).astype(np.int64)
+
+
 def period(moves: Mask) -> int:
     """Of a communicating class; 0 for a lone state that cannot be returned to."""
-    depths = csgraph.shortest_path(csr_matrix(moves), unweighted=True, indices=0).astype(np.int64)
-    sources, targets = np.nonzero(moves)
-    return int(np.gcd.reduce(depths[sources] + 1 - depths[targets]))
+    levels, (sources, targets) = depths(moves), np.nonzero(moves)
+    return int(np.gcd.reduce(levels[sources] + 1 - levels[targets]))

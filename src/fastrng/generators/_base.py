@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
 from fastrng.generators._feed import Feed, Lock
-
-Words = NDArray[np.unsignedinteger[Any]]
+from fastrng.generators._feed import Words as Words
 
 # Numbers made by one call into C: few enough that Ctrl-C is heard at once.
 _CHUNK = 1 << 22

@@ -7,21 +7,19 @@ numpy's C interface cannot carry an error. But numpy draws inside `with generato
 error waits in the lock and is raised on leaving it.
 """
 
-from __future__ import annotations
-
 import _thread
 import warnings
 import weakref
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._native import NumpyBinding, lib
 
-if TYPE_CHECKING:
-    from fastrng.generators._base import Generator, Words
+Words = NDArray[np.unsignedinteger[Any]]
 
 # Blocks double in size, until the time that Python takes to refill one no longer shows.
 _FIRST_BLOCK, _DOUBLINGS = 1 << 10, 8
@@ -71,7 +69,7 @@ def _packing(size: int, total: int) -> dict[str, int]:
 
 
 class Feed:
-    def __init__(self, generator: Generator, capsule: object) -> None:
+    def __init__(self, generator: Any, capsule: object) -> None:
         # C holds the callbacks, so the collector could not see a cycle through a strong reference.
         self._generator = weakref.proxy(generator)
         myself = weakref.proxy(self)

@@ -7,6 +7,7 @@ from fastrng.markov._continuous import ContinuousChain
 from fastrng.markov._discrete import Chain
 from fastrng.markov._examples import bike_station, work_stealing
 from fastrng.markov._population import PopulationModel
+from fastrng.markov._refined import RefinedMeanField
 
 __all__ = [
     "Chain",
@@ -14,6 +15,7 @@ __all__ = [
     "Limit",
     "Path",
     "PopulationModel",
+    "RefinedMeanField",
     "bike_station",
     "poisson_process",
     "work_stealing",

@@ -1,13 +1,13 @@
 """What chains in discrete and in continuous time share: all that depends on rates of moving."""
 
 import numbers as numeric
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fastrng._arrays import TOLERANCE, Floats, Integers, frozen, non_negative
+from fastrng._arrays import Floats, Integers, frozen, non_negative, rounding_of, square
 from fastrng._errors import InputError, InputTypeError
 from fastrng._native import lib
 from fastrng._stochastic import graph, gth
@@ -79,8 +79,13 @@ class BaseChain:
         """From a state, or a probability for each state."""
         if self._is_state(start) or isinstance(start, str | numeric.Number):
             return (np.arange(len(self._states)) == self._number(start)).astype(np.float64)
+        if hasattr(start, "items"):  # a dict or a pandas Series
+            named = dict(start.items())
+            if isinstance(start, Mapping) or all(map(self._is_state, named)):
+                chances = {self._number(state): chance for state, chance in named.items()}
+                start = [chances.get(number, 0) for number in range(len(self._states))]
         law = non_negative("start", start, 1)
-        if len(law) != len(self._states) or abs(law.sum() - 1) > TOLERANCE:
+        if len(law) != len(self._states) or abs(law.sum() - 1) > rounding_of(law).sum():
             raise InputError(
                 f"start must be a state, or {len(self._states)} probabilities that sum to 1; "
                 f"it has {len(law)} that sum to {law.sum():.12g}"
@@ -165,13 +170,17 @@ class BaseChain:
         """The mean time from each transient state until a recurrent one is reached."""
         return self._absorption[1].copy()
 
-    def _hitting(self, target: Any) -> tuple[Floats, Floats]:
+    def _goal(self, target: Any) -> graph.Mask:
         several = isinstance(target, Iterable) and not isinstance(target, str)
         goal = np.zeros(len(self._states), bool)
         for state in target if several and not self._is_state(target) else [target]:
             goal[self._number(state)] = True
         if not goal.any():
             raise InputError("target is empty; give a state, or a list of states")
+        return goal
+
+    def _hitting(self, target: Any) -> tuple[Floats, Floats]:
+        goal = self._goal(target)
         moves = self._moves & ~goal[:, None]
         hopeless = ~graph.can_reach(moves, goal)
         between = ~(goal | hopeless)
@@ -199,3 +208,29 @@ class BaseChain:
 def stochastic(matrix: Floats) -> Floats:
     """Without this, each squaring would double the rounding error of the rows' sums."""
     return matrix / matrix.sum(axis=-1, keepdims=True)
+
+
+def labelled(name: str, given: Any, states: Any) -> tuple[Floats, Any]:
+    """The matrix and the names of its states. A table's columns are matched to its rows by name."""
+    matrix = square(name, given)
+    if not (hasattr(given, "index") and hasattr(given, "columns")):
+        return matrix, states
+    rows, columns, unnamed = list(given.index), list(given.columns), list(range(len(matrix)))
+    if set(rows) != set(columns):
+        if set(map(str, rows)) != set(columns):
+            if unnamed not in (rows, columns):
+                raise InputError(
+                    f"the rows of {name} are {rows[:6]} and its columns {columns[:6]}; "
+                    "they must name the same states"
+                )
+            rows = columns = columns if rows == unnamed else rows
+        else:  # read from a CSV file, whose header stays text
+            columns = [{str(row): row for row in rows}[column] for column in columns]
+    if len(set(rows)) != len(rows):
+        raise InputError(f"the rows of {name} must have different names")
+    places = {state: place for place, state in enumerate(columns)}
+    matrix = matrix[:, [places[row] for row in rows]]
+    if isinstance(states, Iterable) and sorted(map(repr, states := list(states))) == sorted(map(repr, rows)):
+        order = [rows.index(state) for state in states]
+        matrix = matrix[np.ix_(order, order)]
+    return np.ascontiguousarray(matrix), rows if states is None else states

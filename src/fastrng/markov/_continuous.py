@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastrng._arrays import TOLERANCE, Floats, non_negative, refuse, square
+from fastrng._arrays import Floats, non_negative, plain, refuse, rounding_of
 from fastrng._checks import positive
 from fastrng._errors import InputError
 from fastrng._stochastic.draws import exponentials
 from fastrng._stochastic.memory import check_room
 from fastrng._stochastic.path import Path
-from fastrng.markov._base import BaseChain, Walker, stochastic
+from fastrng.markov._base import BaseChain, Walker, labelled, stochastic
 from fastrng.sampling._driver import as_numpy
 
 _TERMS = 20  # of a Poisson law of mean at most 1; the rest is below 1e-19
@@ -30,7 +30,8 @@ class ContinuousChain(BaseChain):
     """
 
     def __init__(self, Q: ArrayLike, states: Iterable[Hashable] | None = None) -> None:
-        matrix = square("Q", Q)
+        matrix, states = labelled("Q", Q, states)
+        errors = rounding_of(matrix).sum(axis=1)
         diagonal = np.diag(matrix).copy()
         np.fill_diagonal(matrix, 0)
         refuse("Q", matrix, matrix < 0, "a rate between two states cannot be negative")
@@ -38,7 +39,7 @@ class ContinuousChain(BaseChain):
         self._leaving = matrix.sum(axis=1)
         super().__init__(matrix - np.diag(self._leaving), states)
         sums = self._leaving + diagonal
-        bad = np.flatnonzero(np.abs(sums) > TOLERANCE * self._leaving)
+        bad = np.flatnonzero(np.abs(sums) > errors)
         if diagonal.any() and len(bad):
             probabilities = np.allclose(sums, 1)
             cure = "use Chain for probabilities" if probabilities else "its diagonal balances it"
@@ -63,6 +64,33 @@ class ContinuousChain(BaseChain):
             law = results[index] = self._evolve(law, float(times.flat[index]) - now)
             now = float(times.flat[index])
         return results.reshape(*times.shape, *law.shape)
+
+    def first_passage(self, start: Any, target: Any, time: ArrayLike) -> Any:
+        """The chance of having entered `target` by a date.
+
+        Parameters
+        ----------
+        start : state or law
+            If it is in `target`, the chain must leave and come back.
+        target : state or list of states
+        time : float or array_like
+
+        Returns
+        -------
+        float or ndarray
+            The distribution function of the time of first passage, at each time.
+
+        Examples
+        --------
+        >>> from fastrng.markov import ContinuousChain
+        >>> round(ContinuousChain([[0, 2], [1, 0]]).first_passage(0, 1, 0.5), 4)
+        0.6321
+        """
+        law, goal = self._law(start), self._goal(target)
+        # Entries from outside go to one more state, which is never left.
+        rates = np.pad(self._rates * (goal[:, None] | ~goal), (0, 1))
+        rates[:-1, -1] = self._rates[:, goal].sum(axis=1) * ~goal
+        return plain(ContinuousChain(rates).transient(time, np.append(law, 0))[..., -1])
 
     def _evolve(self, law: Floats, span: float) -> Floats:
         """By uniformisation, which unlike Padé's approximation adds only positive terms."""

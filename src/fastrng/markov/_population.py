@@ -16,6 +16,7 @@ from fastrng._stochastic.draws import exponentials, uniforms
 from fastrng._stochastic.limit import Limit, scaled_counts
 from fastrng._stochastic.memory import check_room
 from fastrng._stochastic.path import Path
+from fastrng.markov._refined import RefinedMeanField, refine, unsettled
 from fastrng.sampling._driver import as_numpy
 
 Transition = tuple[ArrayLike, Callable[[Floats], Any]]
@@ -23,6 +24,7 @@ Transition = tuple[ArrayLike, Callable[[Floats], Any]]
 _BLOCK = 1 << 10
 _MANY_JUMPS = 1 << 17
 _FASTEST = 1e100
+_MOST_SPANS = 14  # each four times the last, in the search for a fixed point
 # The solver gives up if so many evaluations take it less than this share further in time.
 _PATIENCE, _LEAST_PROGRESS = 10_000, 0.01
 _LARGEST = 10**6  # of a level or a jump, so that counts fit in 64 bits at any size
@@ -205,6 +207,41 @@ class PopulationModel:
             lambda dates: np.maximum(result.sol(dates / duration).T, 0),
             partial(self._scaled_run, first, duration),
         )
+
+    def refined_mean_field(self, initial: ArrayLike) -> RefinedMeanField:
+        """The stationary mean of the levels, as `fixed_point` + `correction` / N.
+
+        Parameters
+        ----------
+        initial : list of float
+            Levels from which the mean field reaches the fixed point.
+
+        Returns
+        -------
+        RefinedMeanField
+
+        Notes
+        -----
+        The error is of the order of 1/N² if the rates are twice differentiable and the fixed point
+        attracts every start (Gast and Van Houdt, 2017). It is an error if the mean field does not
+        settle from `initial`, or settles where it is not exponentially stable.
+
+        Examples
+        --------
+        >>> from fastrng.markov import PopulationModel
+        >>> rise, fall = (lambda x: (1 - x[0]) * (1 + 2 * x[0])), (lambda x: x[0])
+        >>> refined = PopulationModel([([1], rise), ([-1], fall)]).refined_mean_field([0.5])
+        >>> refined.fixed_point.round(6).tolist(), refined.correction.round(6).tolist()
+        ([0.707107], [-0.176777])
+        """
+        levels = self._levels("initial", initial)
+        span = 1 / (float(np.abs(self._rates(levels)).sum()) or 1)
+        for _ in range(_MOST_SPANS):
+            span *= 4
+            levels, before = self.mean_field(levels, span).at(span), levels
+            if abs(levels - before).max() < 1e-7 * max(1, levels.max()):
+                return refine(self._rates, self._jumps, levels)
+        raise unsettled()
 
     def _scaled_run(self, first: Floats, duration: float, size: int, seed: Any) -> Path:
         return self.simulate(size, first, duration, seed=seed)

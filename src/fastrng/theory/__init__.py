@@ -1,5 +1,7 @@
 """What can be known of a generator without testing it: periods, lattices and exact correlations."""
 
+from fastrng.theory._alternative import MarkovAlternative
+from fastrng.theory._linear import matrix_period, recurrence_period
 from fastrng.theory._analysis import Analysis, analyse
 from fastrng.theory._cycles import Fates, fates, find_cycle, middle_square_fates
 from fastrng.theory._pairs import continued_fraction, rise_probability, serial_correlation
@@ -30,6 +32,9 @@ __all__ = [
     "is_primitive",
     "middle_square_fates",
     "period",
+    "MarkovAlternative",
+    "matrix_period",
+    "recurrence_period",
     "rise_probability",
     "serial_correlation",
     "spectral_test",

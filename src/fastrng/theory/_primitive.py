@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 from fastrng._errors import InputError
 from fastrng.generators._tausworthe import checked_lags
-from fastrng.theory._parameters import prime_factors
+from fastrng.theory._parameters import factors_of_power_less_one
 
 _LONGEST_LAG = 5000
-_MOST_BITS_TO_FACTOR = 160
 
 
 def is_primitive(lags: Iterable[int]) -> bool:
@@ -23,16 +22,5 @@ def is_primitive(lags: Iterable[int]) -> bool:
     x, order = flint.nmod_poly([0, 1], 2) % polynomial, 2**degree - 1
     if x.pow_mod(order, polynomial) != 1:
         return False
-    # 2ᵏ − 1 is the product of cyclotomic values, which are much easier to factor.
-    parts = (flint.fmpz_poly.cyclotomic(d)(2) for d in range(2, degree + 1) if degree % d == 0)
-    for part in parts:
-        is_prime = part.is_probable_prime()
-        if not is_prime and part.bit_length() > _MOST_BITS_TO_FACTOR:
-            raise InputError(
-                f"the answer needs the factors of 2**{degree} − 1, which are too hard to find; "
-                "choose a longest lag k for which 2**k − 1 is prime, such as 521, 607 or 1279"
-            )
-        primes = [int(part)] if is_prime else prime_factors(int(part))
-        if any(x.pow_mod(order // prime, polynomial) == 1 for prime in primes):
-            return False
-    return True
+    primes = factors_of_power_less_one(2, degree)
+    return all(x.pow_mod(order // prime, polynomial) != 1 for prime in primes)

@@ -1,6 +1,7 @@
 """Coveyou and MacPherson's spectral test, in exact arithmetic."""
 
 import math
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,8 +11,10 @@ from fastrng._errors import InputError
 from fastrng.generators._seeding import numbers
 from fastrng.theory._parameters import checked
 
-# Hermite's constant to the power t, which is known exactly up to dimension 8.
-_HERMITE_POWERS = {2: 4 / 3, 3: 2, 4: 4, 5: 8, 6: 64 / 3, 7: 64, 8: 256}
+# Hermite's constant to the power t, which is known exactly up to dimension 8, and in 24.
+_HERMITE_POWERS = {2: 4 / 3, 3: 2, 4: 4, 5: 8, 6: 64 / 3, 7: 64, 8: 256, 24: 4**24}
+# The search grows exponentially, and here takes seconds.
+_HIGHEST = 32
 
 
 @dataclass(frozen=True)
@@ -55,23 +58,28 @@ def _shortest_vector(basis: list[list[int]]) -> list[int]:
         rest = [x - _dot(slopes[-1], (u[i] for u in orthogonal)) for i, x in enumerate(row)]
         orthogonal.append(rest)
         norms.append(_dot(rest, rest))
-    best, shortest, weights = [1] + [0] * (size - 1), norms[0], [0] * size
+    best, shortest, weights = basis[0], int(norms[0]), [0] * size
+    # Floats prune the search, with room for their rounding. Lengths are compared exactly.
+    heights, tilts = list(map(float, norms)), [list(map(float, row)) for row in slopes]
 
-    def search(level: int, length: Fraction) -> None:
+    def search(level: int, length: float) -> None:
         nonlocal best, shortest
         if level < 0:
-            if length:
-                best, shortest = weights.copy(), length
+            vector = [sum(map(operator.mul, weights, column)) for column in zip(*basis, strict=True)]
+            if 0 < (exact := sum(x * x for x in vector)) < shortest:
+                best, shortest = vector, exact
             return
-        centre = -sum(weights[row] * slopes[row][level] for row in range(level + 1, size))
+        centre = -sum(weights[row] * tilts[row][level] for row in range(level + 1, size))
         for weight, direction in ((math.floor(centre), -1), (math.floor(centre) + 1, 1)):
-            while (longer := length + (weight - centre) ** 2 * norms[level]) < shortest:
+            while (longer := length + (weight - centre) ** 2 * heights[level]) < (
+                shortest * (1 + 1e-9) - 0.5
+            ):
                 weights[level] = weight
                 search(level - 1, longer)
                 weight += direction
 
-    search(size - 1, Fraction(0))
-    return [int(_dot(best, column)) for column in zip(*basis, strict=True)]
+    search(size - 1, 0.0)
+    return best
 
 
 def _spectrum(a: int, m: int, t: int) -> Spectrum:
@@ -86,7 +94,7 @@ def _spectrum(a: int, m: int, t: int) -> Spectrum:
         dimension=t,
         nu_squared=nu_squared,
         vector=tuple(sign * x for x in vector),
-        merit=(density / math.sqrt(_HERMITE_POWERS[t])) ** (1 / t),
+        merit=(density / math.sqrt(_HERMITE_POWERS.get(t, math.nan))) ** (1 / t),
         mu=density * math.pi ** (t / 2) / math.gamma(t / 2 + 1),
     )
 
@@ -97,7 +105,7 @@ def spectral_test(
     """One `Spectrum` for each dimension asked for, from 2 to 8. The increment plays no part."""
     a, _, m = checked(a, 0, m)
     if not isinstance(dimensions, Iterable):
-        dimensions = [whole("dimensions", dimensions, 2, 8)]
-    if not (wanted := numbers("dimensions", dimensions, 2, 8)):
-        raise InputError("dimensions is empty; give some from 2 to 8")
+        dimensions = [whole("dimensions", dimensions, 2, _HIGHEST)]
+    if not (wanted := numbers("dimensions", dimensions, 2, _HIGHEST)):
+        raise InputError(f"dimensions is empty; give some from 2 to {_HIGHEST}")
     return tuple(_spectrum(a, m, t) for t in wanted)

@@ -68,7 +68,7 @@ def stationary_law(
 
 
 def _last_to_matter(load: Load, count: int, last: float, up: Floats, down: Floats) -> int:
-    """A state beyond the first `count` that is not negligible, or 0. It looks at states 1% apart."""
+    """The last state beyond `count` that is not negligible, or 0. It looks at states 1% apart."""
     logs = np.cumsum(np.log(up) - np.log(np.maximum(down, 1e-300)))
     weight = float(logs[-1] - max(logs.max(), 0))
     state, slope, found, rising = count - 1, math.log(up[-1] / down[-1]), 0, 0
@@ -127,13 +127,13 @@ def _figures(law: Floats, births: Floats, servers: float) -> dict[str, Any]:
     }
 
 
-def _offered_rates(system: System, count: int) -> Floats:
+def offered_rates(system: System, count: int) -> Floats:
     if system.population == math.inf:
         return np.full(count, system.arrival.rate)
     return system.arrival.rate * np.maximum(system.population - np.arange(count, dtype=float), 0)
 
 
-def _balking_chances(system: System, count: int) -> Floats:
+def balking_chances_of(system: System, count: int) -> Floats:
     balking, capacity = system.station.balking, system.station.capacity
     chances = np.zeros(count)
     if balking:
@@ -142,12 +142,12 @@ def _balking_chances(system: System, count: int) -> Floats:
     return chances
 
 
-def _entry_rates(system: System, count: int) -> Floats:
+def entry_rates(system: System, count: int) -> Floats:
     admitted = np.arange(count) < system.station.capacity
-    return _offered_rates(system, count) * (1 - _balking_chances(system, count)) * admitted
+    return offered_rates(system, count) * (1 - balking_chances_of(system, count)) * admitted
 
 
-def _exit_rates(system: System, count: int) -> Floats:
+def exit_rates(system: System, count: int) -> Floats:
     states = np.arange(count, dtype=float)
     serving = np.minimum(states, system.station.servers)
     return system.service.rate * serving + system.patience_rate * (states - serving)
@@ -156,7 +156,7 @@ def _exit_rates(system: System, count: int) -> Floats:
 def queue_law(system: System) -> StateLaw:
     last = min(system.station.capacity, system.population)
     most = _MOST_CALLS if system.station.balking else MOST_STATES
-    rates = partial(_entry_rates, system), partial(_exit_rates, system)
+    rates = partial(entry_rates, system), partial(exit_rates, system)
     load = partial(_load_with_balking, system) if system.station.balking else None
     return StateLaw(stationary_law(*rates, last, most, load))
 
@@ -205,7 +205,7 @@ def fifo_laws(system: System, ahead: Floats, shares: Floats) -> tuple[Tail, Tail
 def solve_markovian(system: System) -> Solution:
     station = system.station
     law = queue_law(system).head
-    offered, entries = _offered_rates(system, len(law)), _entry_rates(system, len(law))
+    offered, entries = offered_rates(system, len(law)), entry_rates(system, len(law))
     figures = _figures(law, entries, station.servers)
     arriving, entering = float(law @ offered), float(law @ entries)
     ahead = np.arange(len(law)) - station.servers
@@ -220,7 +220,7 @@ def solve_markovian(system: System) -> Solution:
         throughput=system.service.rate
         * float(law @ np.minimum(np.arange(len(law)), station.servers)),
         blocking=ratio(law[-1] * offered[-1], arriving) if len(law) > station.capacity else 0.0,
-        balking=float(law @ (offered * _balking_chances(system, len(law)))) / (arriving or 1),
+        balking=float(law @ (offered * balking_chances_of(system, len(law)))) / (arriving or 1),
         abandonment=system.patience_rate * figures["Lq"] / (arriving or 1),
         mean_residual_service=system.service.residual,
         _wait_tail=tail,

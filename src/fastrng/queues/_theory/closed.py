@@ -157,7 +157,7 @@ def solve_closed(layout: Layout) -> NetworkSolution:
             throughput=rate,
             wait_probability=min(float(chances[number]), 1.0),
             _states=partial(_state_law, law, number),
-            _wait_tail=lambda time: _laws(law, number, system)[0](time),
+            _wait_tail=partial(_wait_tail, law, number, system),
             _stay_tail=partial(_stay_tail, law, number, system),
             mean_residual_service=system.service.residual,
         )
@@ -185,6 +185,10 @@ def _laws(law: ProductLaw, station: int, system: System) -> tuple[Tail, Tail, Ta
     seen = law.seen_on_arrival(station)
     shares = seen[int(min(system.station.servers, len(seen))) :]
     return fifo_laws(system, np.arange(len(shares), dtype=np.float64), shares)
+
+
+def _wait_tail(law: ProductLaw, station: int, system: System, time: float) -> float:
+    return _laws(law, station, system)[0](time)
 
 
 def _stay_tail(law: ProductLaw, station: int, system: System, time: float) -> float:

@@ -36,7 +36,7 @@ class _Line:
 class FluidPath:
     """`bends` are the dates at which the slopes change, up to `duration` or the last of them."""
 
-    def __init__(self, model: Model, initial: Floats, duration: float) -> None:
+    def __init__(self, model: Model, initial: Floats, duration: float = math.inf) -> None:
         _check(model)
         self._arrivals = np.array([s.arrival.rate if s.arrival else 0.0 for s in model.stages])
         # The share of its station that a unit of flow takes up.
@@ -46,6 +46,7 @@ class FluidPath:
         self._routing = routing_of(model)
         self._stations = [list(_lines(model, at, initial)) for at in range(len(model.stations))]
         self._lines = [line for lines in self._stations for line in lines]
+        self._regime: Regime | None = None
         self._dust = _ROUNDING * float(initial @ self._costs)
         self.bends, self._levels, self._slopes = [0.0], [initial], list[Floats]()
         while self._advance() and self.bends[-1] < duration:
@@ -96,15 +97,16 @@ class FluidPath:
             layers.popleft()
 
     def _outflows(self) -> Floats:
-        """The flows of the one regime that agrees with the inflows which it makes."""
+        """The flows of the regime that agrees with the inflows which it makes."""
         choices = [_ranks(lines) for lines in self._stations]
         if len(self._lines) == len(self._stations) or math.prod(map(len, choices)) > _MOST_REGIMES:
-            # All start flat out, and those that then get less than they could serve are relieved.
-            regime: Regime = tuple(ranks[-1] for ranks in choices)
+            # From the last regime, or from all flat out, follow what the inflows call for.
+            regime = self._regime or tuple(ranks[-1] for ranks in choices)
             for _ in range(2 * len(self._lines) + 10):
                 if (flows := self._flows(regime)) is None:
                     break
                 if regime == (regime := self._called_for(flows)):
+                    self._regime = regime
                     return flows
             if math.prod(map(len, choices)) > 16 * _MOST_REGIMES:
                 raise InputError("no flows were found that balance this network; simulate it")
@@ -113,12 +115,21 @@ class FluidPath:
             for regime in itertools.product(*choices)
             if (flows := self._flows(regime)) is not None and self._called_for(flows) == regime
         ]
+        # Chance soon starts any line that can grow, and it then stays started.
+        growing = [self._growing(flows) for flows in found]
+        found = [f for f, own in zip(found, growing, strict=True) if not any(own < g for g in growing)]
         if not found or not all(np.allclose(flows, found[0], 1e-6, 0) for flows in found):
             raise InputError(
                 f"at time {self.bends[-1]:.4g} the fluid can go more than one way, as classes race "
                 "to block one another, so the limit is random; start with fluid in one class"
             )
         return found[0]
+
+    def _growing(self, outflows: Floats) -> set[int]:
+        """The empty lines that these flows fill."""
+        gains = (self._arrivals + outflows @ self._routing - outflows) * self._costs
+        empty = (pair for pair in enumerate(self._lines) if not pair[1].layers)
+        return {number for number, line in empty if gains[line.stages].sum() > 1e-9}
 
     def _called_for(self, outflows: Floats) -> Regime:
         needs = (self._arrivals + outflows @ self._routing) * self._costs

@@ -90,17 +90,18 @@ def ladder_waits(system: System, method: str, again: Floats) -> Waits:
     exponential = Exponential(generator)
     height = float(np.linalg.solve(-service.generator.T, again).sum())
 
-    def tail(start: Floats, time: float) -> float:
-        return float(exponential.rows(start, np.array([time])).sum())
-
     return Waits(
         method,
         height / (1 - chance),
         chance,
-        partial(tail, again),
-        partial(tail, service.initial),
+        partial(_tail, exponential, again),
+        partial(_tail, exponential, service.initial),
         partial(_state_law, system, generator),
     )
+
+
+def _tail(exponential: Exponential, start: Floats, time: float) -> float:
+    return float(exponential.rows(start, np.array([time])).sum())
 
 
 def _state_law(system: System, generator: Floats) -> StateLaw:
@@ -122,7 +123,7 @@ def _state_law(system: System, generator: Floats) -> StateLaw:
 
 
 def _from_idle_periods(system: System) -> Waits:
-    """With phase-type gaps the idle period I is of phase type, and Marshall (1968) has Wq from it."""
+    """With phase-type gaps the idle period is of phase type; Marshall (1968) has Wq from it."""
     arrival, service = system.arrival, system.service
     gaps, services = arrival.phases, Transform(service)
 

@@ -17,7 +17,7 @@ from fastrng.queues._model.phase_type import MOST_PHASES
 from fastrng.queues._theory.priorities import solve_classes
 from fastrng.queues._theory.renewal import exact_waits, ladder_waits, poisson_ladder
 from fastrng.queues._theory.transforms import NoFormula
-from fastrng.queues._theory.waits import Waits, exponential_waits, service_tail
+from fastrng.queues._theory.waits import Waits, delayed, exponential_waits, service_tail
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._model.parts import Station
 from fastrng.queues._theory import mg1
@@ -233,10 +233,8 @@ def _poisson_waits(system: System, means: Waits) -> Waits:
         laws = ladder_waits(system, means.method, poisson_ladder(system))
         waits = replace(laws, mean=means.mean, chance=means.chance)
     elif not service.scv:
-        tail, length = partial(mg1.constant_wait_tail, system.load, service.rate), 1 / service.rate
-        waits = replace(
-            means, tail=tail, stay_tail=lambda time: tail(time - length) if time >= length else 1.0
-        )
+        tail = partial(mg1.constant_wait_tail, system.load, service.rate)
+        waits = replace(means, tail=tail, stay_tail=partial(delayed, tail, 1 / service.rate))
     if service.stages or not service.scv:
         return replace(waits, states=partial(mg1.state_law, system.load, service.scv))
     return waits

@@ -8,19 +8,28 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from fastrng._arrays import Floats, plain
 from fastrng._checks import whole
 from fastrng._errors import InputError
+from fastrng._native import lib
 from fastrng._stochastic.path import dates_within
 from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._figures import Reportable, figures_table, ratio
 from fastrng.queues._model.kendall import System, parse
 from fastrng.queues._model.laws import rate_of
-from fastrng.queues._theory.birth_death import balking_chances_of, entry_rates, exit_rates, offered_rates
+from fastrng.queues._theory.birth_death import (
+    balking_chances_of,
+    entry_rates,
+    exit_rates,
+    offered_rates,
+)
 from fastrng.queues._theory.solution import LOSSES
 
 _MOST_STATES, _MOST_PERIODS = 1 << 16, 10_000
+_MOST_WORK = 10**10  # states times steps: about ten seconds
+_MARGIN = 2
 _NEGLIGIBLE = 1e-10
 _SHOWN = ("servers", "arrival_rate", "L", "Lq", "W", "Wq", "utilisation", "wait_probability")
 
@@ -139,7 +148,11 @@ def transient(
         count = whole("servers", staff(date)) if staff else servers
         rate = rates(date) if rates else arrival_rate
         system = parse(
-            model, arrival_rate=rate, service_rate=service_rate, servers=count or staff and 1, **options
+            model,
+            arrival_rate=rate,
+            service_rate=service_rate,
+            servers=count or (staff and 1),
+            **options,
         )
         kinds = system.arrival.kind, system.service.kind, system.station.discipline
         if kinds != ("M", "M", "fifo"):
@@ -157,7 +170,10 @@ def transient(
     first = system_at(0)
     room = min(first.station.capacity, first.population, _MOST_STATES // 2)
     law = 1.0 * (np.arange((present := whole("initial", initial, 0, int(room))) + 1) == present)
-    if sum(len(table.values) * end / table.cycle for table in tables if table.repeat) > _MOST_PERIODS:
+    if (
+        sum(len(table.values) * end / table.cycle for table in tables if table.repeat)
+        > _MOST_PERIODS
+    ):
         raise InputError(f"that is more than {_MOST_PERIODS:,} periods; shorten the duration")
     periods, openings = [], []
     for start, stop, system in itertools.takewhile(lambda part: part[0] < end, stretches(0.0)):
@@ -181,36 +197,37 @@ def _next_edge(table: Schedule, date: float) -> float:
 
 
 def _integrated(bands: dict[int, Floats], start: Floats, span: float) -> tuple[Floats, Floats]:
-    """y(span) and its integral, where y[i] flows into y[i + d] at the rate `bands[d][i]`."""
-    from scipy.integrate import solve_ivp
+    """y(span) and its integral, where y[i] flows into y[i + d] at the rate `bands[d][i]`.
 
-    # Each y[i] is followed by its mean over the span, which keeps the matrix banded.
-    lower, upper = max(2 * max(bands), 1), -2 * min(bands)
-    packed = np.zeros((lower + upper + 1, 2 * len(start)))
-    for offset, flows in bands.items():
-        packed[upper + 2 * offset, ::2] = span * flows
-    packed[upper + 1, ::2] = 1
-    from scipy.sparse import dia_matrix
-
-    matrix = dia_matrix((packed, upper - np.arange(len(packed))), (packed.shape[1],) * 2).tocsr()
-    result = solve_ivp(
-        lambda _, y: matrix @ y,
-        (0, 1),
-        np.column_stack([start, 0 * start]).ravel(),
-        "LSODA",
-        t_eval=[1],
-        lband=lower,
-        uband=upper,
-        rtol=1e-9,
-        atol=1e-14,
+    By uniformisation: a Poisson number of steps, which stop early once they change nothing.
+    """
+    size, rate = len(start), -1.02 * float(bands[0].min())
+    if not rate * span:
+        return start, span * start
+    padded = (np.pad(flows / rate + (not d), _MARGIN) for d, flows in bands.items())
+    steps = np.array([flows[_MARGIN - d :][:size] for d, flows in zip(bands, padded, strict=True)])
+    y, sums, mean = np.pad(start, _MARGIN), np.zeros((2, size)), rate * span
+    offsets, done, left, beyond = np.array(list(bands)), 0, mean, np.ones(1)
+    while done * size < _MOST_WORK:
+        counts = np.arange(done, (done := done + min(max(64, done // 4), 4096)))
+        beyond = np.append(beyond[-1], special.pdtrc(counts, mean))
+        weights = np.column_stack([-np.diff(beyond), beyond[1:]])
+        before, left = y.copy(), left - float(beyond[1:].sum())
+        sizes = len(steps), size, _MARGIN
+        lib.fr_uniformise(steps, offsets, *sizes, weights, len(weights), y, np.zeros(len(y)), sums)
+        if y.sum() < 1e-15 * start.sum():
+            return sums[0], sums[1] / rate
+        if beyond[-1] < 1e-15 or abs(y - before).sum() < 1e-13 * y.sum():
+            rest = y[_MARGIN:-_MARGIN]
+            return sums[0] + beyond[-1] * rest, (sums[1] + max(left, 0) * rest) / rate
+    raise InputError(
+        f"a period holds some {mean:.2g} events and does not settle, so it is too long to follow; "
+        "check that the rates and the periods use the same unit of time"
     )
-    if not result.success:
-        raise InputError("the rates are too far from 1 / the length of a period; check their unit")
-    return result.y[::2, 0].clip(0), span * result.y[1::2, 0].clip(0)
 
 
 def _places(system: System, count: int) -> tuple[Floats, Floats]:
-    """For a customer with n ahead: the rate at which one of those leaves, and he or she does."""
+    """For a customer with n ahead: the rate of leaving of all those, and the customer's own."""
     exits = exit_rates(system, count + 1)
     return exits[:-1], np.diff(exits)
 
@@ -220,10 +237,9 @@ def _forward(system: System, law: Floats, span: float) -> tuple[Floats, Floats, 
     meanwhile, by the number ahead of them."""
     last = min(system.station.capacity, system.population)
     count = int(np.flatnonzero(law > 1e-14)[-1]) + 1
-    # Those who arrive, less what full service takes, with room for chance.
+    # N rises by the arrivals at most, and not far past where departures keep up with them.
     arriving = float(offered_rates(system, 1)[0])
-    ahead = np.arange(_MOST_STATES)
-    level = int(np.searchsorted(exit_rates(system, len(ahead)), arriving))
+    level = int(np.searchsorted(exit_rates(system, _MOST_STATES), arriving))
     reach = min(max(level, count), count + arriving * span)
     count = int(reach + 10 * math.sqrt(reach)) + 30
     while (count := int(min(count, last + 1))) <= _MOST_STATES:
@@ -237,7 +253,7 @@ def _forward(system: System, law: Floats, span: float) -> tuple[Floats, Floats, 
         start = np.zeros((count, 2))
         start[: len(law), 0] = law[:count]
         flat = {offset: flows.ravel() for offset, flows in bands.items()}
-        end, times = _integrated(flat, start.ravel(), span) if span else (start.ravel(), 0 * start.ravel())
+        end, times = _integrated(flat, start.ravel(), span)
         if times[-2] * up[-1] < _NEGLIGIBLE:
             return end[::2] / end[::2].sum(), times[::2], end[1::2], times[1::2]
         count *= 2
@@ -255,18 +271,16 @@ def _tallied(system: System, spent: Floats) -> Floats:
 
 def _to_the_end(staying: Floats, stretches: Iterator[tuple[float, float, System]]) -> Floats:
     """As `_tallied`, for the rest of the stays of those who are still there."""
+    first = 0.0
     totals, enough = np.zeros(3), _NEGLIGIBLE * max(float(staying.sum()), 1e-3)
     for start, stop, system in itertools.islice(stretches, _MOST_PERIODS):
         if staying.sum() <= enough:
             return totals
-        if start > 1e100:
+        if start > 1e30 * (first := first or stop):
             break
         staying = staying[: np.flatnonzero(staying > 1e-6 * enough)[-1] + 2]
         down, own = _places(system, len(staying))
-        if own.any():
-            staying, spent = _integrated({-1: down, 0: -own - down}, staying, stop - start)
-        else:
-            spent = staying * (stop - start)
+        staying, spent = _integrated({-1: down, 0: -own - down}, staying, stop - start)
         totals += _tallied(system, spent)
     return np.array([math.inf, math.inf, totals[2]])
 

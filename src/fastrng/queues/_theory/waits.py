@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from fastrng.queues._model.kendall import System
 from fastrng.queues._model.phase_type import Cox
@@ -35,24 +36,26 @@ def exponential_waits(system: System, method: str, chance: float, mean: float) -
     tail = partial(exponential_tail, chance, mean)
     if not mean:
         return Waits(method, 0.0, chance, tail, service_tail(system.service))
+    stays = partial(_exponential_stay_tail, chance, chance / mean, system.service.rate)
+    return Waits(method, mean, chance, tail, stays)
 
-    def stay_tail(time: float) -> float:
-        rate = system.service.rate
-        return (1 - chance) * math.exp(-rate * time) + chance * Cox([chance / mean, rate]).sf(time)
 
-    return Waits(method, mean, chance, tail, stay_tail)
+def _exponential_stay_tail(chance: float, wait_rate: float, rate: float, time: float) -> float:
+    return (1 - chance) * math.exp(-rate * time) + chance * Cox([wait_rate, rate]).sf(time)
 
 
 def service_tail(service: Process) -> Tail | None:
-    from scipy.special import gammaincc
+    return partial(_service_tail, service) if service.known else None
 
-    if not service.scv:
-        return lambda time: float(time < 1 / service.rate)
+
+def _service_tail(service: Process, time: float) -> float:
     if stages := service.stages:
-        return lambda time: float(gammaincc(stages, stages * service.rate * time))
-    if service.law is None:
-        return None
-    return lambda time: 1 - float(service.law.cdf(time))
+        return float(special.gammaincc(stages, stages * service.rate * time))
+    return 1 - float(service.law.cdf(time)) if service.scv else float(time < 1 / service.rate)
+
+
+def delayed(tail: Tail, delay: float, time: float) -> float:
+    return tail(time - delay) if time >= delay else 1.0
 
 
 def stay_tail(wait_tail: Tail, started: Tail, rate: float, fastest: float, time: float) -> float:

@@ -21,9 +21,10 @@ from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, SIDE_CHECK, ClassicTest, came, worst_cell
+from fastrng.stats._classic._base import LEAST_EXPECTED, SIDE_CHECK, ClassicTest, worst_cell
 from fastrng.stats._classic._grid import GridTest, IntervalTest
 from fastrng.stats._classic._numbers import Numbers
+from fastrng.stats._small import came
 
 # A wait is given up at a length that a sound one passes about this rarely.
 _LOG_GIVE_UP = -60 * math.log(2)
