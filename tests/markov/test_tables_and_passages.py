@@ -42,7 +42,9 @@ def test_rounded_entries():
     assert markov.Chain(rows.round(4)).matrix.sum(axis=1) == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize("row", [[0.33] * 3, [0.5, 0.4, 0], [0.3333, 0.3333, 0.333], [0.5, 0.499, 0]])
+@pytest.mark.parametrize(
+    "row", [[0.33] * 3, [0.5, 0.4, 0], [0.3333, 0.3333, 0.333], [0.5, 0.499, 0]]
+)
 def test_rows_that_rounding_does_not_explain(row):
     with pytest.raises(InputError, match="each row is a law"):
         markov.Chain([row] * 3)
@@ -51,13 +53,19 @@ def test_rows_that_rounding_does_not_explain(row):
 def test_cyclic_classes():
     urn = markov.Chain([[0, 1, 0, 0], [1 / 3, 0, 2 / 3, 0], [0, 2 / 3, 0, 1 / 3], [0, 0, 1, 0]])
     assert urn.cyclic_classes() == [[0, 2], [1, 3]]
-    assert markov.Chain(np.roll(np.eye(3), -1, 1), "abc").cyclic_classes("b") == [["b"], ["a"], ["c"]]
+    assert markov.Chain(np.roll(np.eye(3), -1, 1), "abc").cyclic_classes("b") == [
+        ["b"],
+        ["a"],
+        ["c"],
+    ]
     with pytest.raises(InputError, match="2 recurrent classes"):
         markov.Chain(np.eye(2)).cyclic_classes()
 
 
 def test_first_passages():
-    weather = markov.Chain([[0.5, 0.25, 0.25], [0.5, 0, 0.5], [0.25, 0.25, 0.5]], ["rain", "nice", "snow"])
+    weather = markov.Chain(
+        [[0.5, 0.25, 0.25], [0.5, 0, 0.5], [0.25, 0.25, 0.5]], ["rain", "nice", "snow"]
+    )
     assert weather.first_passage("rain", "snow", 4) == pytest.approx([1 / 4, 1 / 4, 5 / 32, 7 / 64])
     returns = weather.first_passage("nice", "nice", 300) @ np.arange(1, 301)
     assert returns == pytest.approx(weather.return_times()[1])

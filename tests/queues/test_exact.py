@@ -254,7 +254,9 @@ BRAMSON = queues.multiclass(
 def test_scaled_runs_with_classes_approach_the_fluid_limit(limit):
     limit = limit()
     dates = np.linspace(0, limit.duration, 200)
-    small, large = (abs(limit.scaled_run(n, seed=1).at(dates) - limit.at(dates)).mean() for n in (400, 40_000))
+    small, large = (
+        abs(limit.scaled_run(n, seed=1).at(dates) - limit.at(dates)).mean() for n in (400, 40_000)
+    )
     assert large < small / 3  # 1/√N would make it a tenth
     assert large < 0.03
 

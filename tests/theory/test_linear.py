@@ -44,7 +44,9 @@ def test_the_markov_alternative_known_answers():
     sticky = theory.MarkovAlternative(0.6)
     assert sticky.gap_probability([0, 1, 4]) == pytest.approx([0.6, 0.16, 0.16 * 0.6**3])
     assert sticky.run_probability(10, 100) == pytest.approx(0.173349, abs=5e-7)
-    assert theory.MarkovAlternative(0.5).run_probability(10, 100) == pytest.approx(0.044137, abs=5e-7)
+    assert theory.MarkovAlternative(0.5).run_probability(10, 100) == pytest.approx(
+        0.044137, abs=5e-7
+    )
 
 
 def test_runs_against_every_sequence():
@@ -57,7 +59,9 @@ def test_runs_against_every_sequence():
     assert chain.run_probability(3, 8) == pytest.approx(total)
 
 
-@pytest.mark.parametrize(("test", "stay"), [("gap", 0.55), ("longest_run", 0.7), ("longest_run", 0.3)])
+@pytest.mark.parametrize(
+    ("test", "stay"), [("gap", 0.55), ("longest_run", 0.7), ("longest_run", 0.3)]
+)
 def test_the_power_is_that_of_the_tests(test, stay):
     n, runs, rng = 1000, 300, np.random.default_rng(1)
     sides = markov.Chain([[stay, 1 - stay], [1 - stay, stay]]).sample_path(n * runs - 1, seed=rng)

@@ -230,7 +230,9 @@ def labelled(name: str, given: Any, states: Any) -> tuple[Floats, Any]:
         raise InputError(f"the rows of {name} must have different names")
     places = {state: place for place, state in enumerate(columns)}
     matrix = matrix[:, [places[row] for row in rows]]
-    if isinstance(states, Iterable) and sorted(map(repr, states := list(states))) == sorted(map(repr, rows)):
+    if isinstance(states, Iterable) and sorted(map(repr, states := list(states))) == sorted(
+        map(repr, rows)
+    ):
         order = [rows.index(state) for state in states]
         matrix = matrix[np.ix_(order, order)]
     return np.ascontiguousarray(matrix), rows if states is None else states

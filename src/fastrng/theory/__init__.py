@@ -1,9 +1,9 @@
 """What can be known of a generator without testing it: periods, lattices and exact correlations."""
 
 from fastrng.theory._alternative import MarkovAlternative
-from fastrng.theory._linear import matrix_period, recurrence_period
 from fastrng.theory._analysis import Analysis, analyse
 from fastrng.theory._cycles import Fates, fates, find_cycle, middle_square_fates
+from fastrng.theory._linear import matrix_period, recurrence_period
 from fastrng.theory._pairs import continued_fraction, rise_probability, serial_correlation
 from fastrng.theory._period import (
     Cycle,
@@ -21,6 +21,7 @@ __all__ = [
     "Cycle",
     "Fates",
     "HullDobell",
+    "MarkovAlternative",
     "Spectrum",
     "analyse",
     "bit_periods",
@@ -30,10 +31,9 @@ __all__ = [
     "find_cycle",
     "hull_dobell",
     "is_primitive",
+    "matrix_period",
     "middle_square_fates",
     "period",
-    "MarkovAlternative",
-    "matrix_period",
     "recurrence_period",
     "rise_probability",
     "serial_correlation",

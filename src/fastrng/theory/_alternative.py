@@ -83,7 +83,9 @@ class MarkovAlternative:
         if reach > _LONGEST_RUN:
             raise InputError(f"runs may pass {_LONGEST_RUN:,} values; take a shorter interval")
         lengths = range(reach + 1)
-        shortest = bisect.bisect(lengths, False, key=lambda k: 1 - null.run_probability(k, n) >= half)
+        shortest = bisect.bisect(
+            lengths, False, key=lambda k: 1 - null.run_probability(k, n) >= half
+        )
         too_long = bisect.bisect(lengths, False, key=lambda k: null.run_probability(k, n) < half)
         return 1 - self.run_probability(shortest - 1, n) + self.run_probability(too_long, n)
 

@@ -119,7 +119,9 @@ def _cycle(polynomial: Polynomial, sequences: list[list[int]], m: int) -> Cycle:
         while not cancels(settled * (steps - one)):
             steps, period = power(steps, prime), period * prime
     turn = power(x, period) - one
-    return Cycle(bisect.bisect(range(longest), False, key=lambda t: cancels(power(x, t) * turn)), period)
+    return Cycle(
+        bisect.bisect(range(longest), False, key=lambda t: cancels(power(x, t) * turn)), period
+    )
 
 
 def _multiple_of_the_period(polynomial: Polynomial, m: int) -> Counter[int]:

@@ -30,7 +30,9 @@ def factors_of_power_less_one(base: int, power: int) -> Counter[int]:
 
     found: Counter[int] = Counter()
     # It is the product of cyclotomic values, which are much easier to factor.
-    for part in (flint.fmpz_poly.cyclotomic(d)(base) for d in range(1, power + 1) if power % d == 0):
+    for part in (
+        flint.fmpz_poly.cyclotomic(d)(base) for d in range(1, power + 1) if power % d == 0
+    ):
         for piece, count in part.factor_smooth(32) if part > 1 else ():
             if piece.is_probable_prime():
                 found[int(piece)] += count

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from fastrng._errors import InputError
 from fastrng.generators._tausworthe import checked_lags
 from fastrng.theory._parameters import factors_of_power_less_one
 

@@ -65,7 +65,9 @@ def _shortest_vector(basis: list[list[int]]) -> list[int]:
     def search(level: int, length: float) -> None:
         nonlocal best, shortest
         if level < 0:
-            vector = [sum(map(operator.mul, weights, column)) for column in zip(*basis, strict=True)]
+            vector = [
+                sum(map(operator.mul, weights, column)) for column in zip(*basis, strict=True)
+            ]
             if 0 < (exact := sum(x * x for x in vector)) < shortest:
                 best, shortest = vector, exact
             return

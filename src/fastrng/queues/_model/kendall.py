@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from fastrng._stochastic.schedule import Schedule
 from fastrng._errors import InputError, InputTypeError
+from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._model.parts import (
     Station,

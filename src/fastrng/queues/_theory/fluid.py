@@ -72,7 +72,9 @@ class FluidPath:
         self._slopes.append(gains)
         falls = [_fall(line, inflows, outflows) for line in self._lines]
         spans = [
-            line.layers[0].sum() / fall for line, fall in zip(self._lines, falls, strict=True) if fall > 0
+            line.layers[0].sum() / fall
+            for line, fall in zip(self._lines, falls, strict=True)
+            if fall > 0
         ]
         if not spans:
             return False
@@ -117,7 +119,9 @@ class FluidPath:
         ]
         # Chance soon starts any line that can grow, and it then stays started.
         growing = [self._growing(flows) for flows in found]
-        found = [f for f, own in zip(found, growing, strict=True) if not any(own < g for g in growing)]
+        found = [
+            f for f, own in zip(found, growing, strict=True) if not any(own < g for g in growing)
+        ]
         if not found or not all(np.allclose(flows, found[0], 1e-6, 0) for flows in found):
             raise InputError(
                 f"at time {self.bends[-1]:.4g} the fluid can go more than one way, as classes race "
@@ -136,7 +140,10 @@ class FluidPath:
 
         def first_to_fill(lines: Sequence[_Line]) -> int | None:
             needed = itertools.accumulate(needs[line.stages].sum() for line in lines)
-            full = (line.layers or need > 1 + _ROUNDING for line, need in zip(lines, needed, strict=True))
+            full = (
+                line.layers or need > 1 + _ROUNDING
+                for line, need in zip(lines, needed, strict=True)
+            )
             return next((rank for rank, is_full in enumerate(full) if is_full), None)
 
         return tuple(map(first_to_fill, self._stations))
@@ -151,7 +158,9 @@ class FluidPath:
             matrix[passing] -= self._routing.T[passing]
             fixed[passing] = self._arrivals[passing]
             taking += [] if rank is None else [(lines[rank], passing)]
-        mixed = [s for line, _ in taking if not line.layers and len(line.stages) > 1 for s in line.stages]
+        mixed = [
+            s for line, _ in taking if not line.layers and len(line.stages) > 1 for s in line.stages
+        ]
         inflows = np.ones(size)
         for _ in range(2000):
             for line, passing in taking:

@@ -20,7 +20,9 @@ def solve_classes(systems: Mapping[Hashable, System]) -> Solution:
     station, first = parts[0].station, parts[0].service
     servers, discipline = station.servers, station.discipline
     alike = all(part.service == first for part in parts)
-    limited = any(p.population < math.inf or p.patience_rate or p.arrival.kind != "M" for p in parts)
+    limited = any(
+        p.population < math.inf or p.patience_rate or p.arrival.kind != "M" for p in parts
+    )
     if limited or station.capacity < math.inf or station.balking or servers == math.inf:
         raise InputError(
             "there is no formula for classes but with Poisson arrivals, a number of servers, and "
@@ -88,5 +90,7 @@ def solve_classes(systems: Mapping[Hashable, System]) -> Solution:
     return replace(
         figures(whole, float(rates @ waits) / total, float(chances[0])),
         mean_busy_period=mean / (1 - whole.load) if servers == 1 else math.nan,
-        classes=dict(zip(systems, map(figures, parts, waits.tolist(), chances.tolist()), strict=True)),
+        classes=dict(
+            zip(systems, map(figures, parts, waits.tolist(), chances.tolist()), strict=True)
+        ),
     )

@@ -11,9 +11,9 @@ from fastrng._arrays import Floats
 from fastrng._errors import InputError
 from fastrng.queues._figures import ratio
 from fastrng.queues._model.kendall import System
-from fastrng.queues._model.process import Process, process_of
 from fastrng.queues._model.layout import Layout
 from fastrng.queues._model.parts import Model
+from fastrng.queues._model.process import Process, process_of
 from fastrng.queues._model.traffic import by_station, stage_rates, station_loads
 from fastrng.queues._theory.network_solution import Journeys, NetworkSolution
 from fastrng.queues._theory.solution import Solution, overloaded

@@ -179,7 +179,9 @@ class Solution(Reportable):
             for name in (*MEASURES, "mean_busy_period", "mean_residual_service")
             if (name not in LOSSES or getattr(self, name)) and figure(getattr(self, name))
         ]
-        text = f"{self.model}, {'exact' if self.exact else 'not exact'}: {self.method}\n{table(rows)}"
+        text = (
+            f"{self.model}, {'exact' if self.exact else 'not exact'}: {self.method}\n{table(rows)}"
+        )
         if not self.classes:
             return text
         classes = {label(name): part for name, part in self.classes.items()}

@@ -1,7 +1,7 @@
 """`solve`: picks the formula that fits a queue."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,18 +12,18 @@ from scipy import special
 from fastrng._checks import whole
 from fastrng._errors import InputError
 from fastrng.queues._model.kendall import System, parse
-from fastrng.queues._model.process import Process
-from fastrng.queues._model.phase_type import MOST_PHASES
-from fastrng.queues._theory.priorities import solve_classes
-from fastrng.queues._theory.renewal import exact_waits, ladder_waits, poisson_ladder
-from fastrng.queues._theory.transforms import NoFormula
-from fastrng.queues._theory.waits import Waits, delayed, exponential_waits, service_tail
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._model.parts import Station
+from fastrng.queues._model.phase_type import MOST_PHASES
+from fastrng.queues._model.process import Process
 from fastrng.queues._theory import mg1
 from fastrng.queues._theory.birth_death import queue_law, solve_markovian
 from fastrng.queues._theory.erlang import erlang_c, overload_error
+from fastrng.queues._theory.priorities import solve_classes
+from fastrng.queues._theory.renewal import exact_waits, ladder_waits, poisson_ladder
 from fastrng.queues._theory.solution import Solution, StateLaw, overloaded
+from fastrng.queues._theory.transforms import NoFormula
+from fastrng.queues._theory.waits import Waits, delayed, exponential_waits
 
 
 def solve(
@@ -115,7 +115,10 @@ def solve(
                 f"arrivals, a dict with at least one entry; it has {names}"
             )
     return solve_classes(
-        {name: shared(**own | {key: table[name] for key, table in tables.items()}) for name in names}
+        {
+            name: shared(**own | {key: table[name] for key, table in tables.items()})
+            for name in names
+        }
     )
 
 
@@ -242,7 +245,7 @@ def _poisson_waits(system: System, means: Waits) -> Waits:
 
 def _mean_busy_period(system: System, waits: Waits, markovian: bool) -> float:
     servers, rate = system.station.servers, system.arrival.rate
-    if servers == 1 and waits.exact or not rate:
+    if (servers == 1 and waits.exact) or not rate:
         # One starts with each customer who does not wait.
         return 1 / (system.service.rate * (1 - waits.chance))
     if not markovian:

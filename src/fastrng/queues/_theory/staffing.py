@@ -96,7 +96,11 @@ def fewest_servers(
     [3, 4, 3]
     """
     means = {"W": W, "Wq": Wq, "L": L, "Lq": Lq}
-    shares = {"wait_probability": wait_probability, "blocking": blocking, "abandonment": abandonment}
+    shares = {
+        "wait_probability": wait_probability,
+        "blocking": blocking,
+        "abandonment": abandonment,
+    }
     limits = {name: positive(name, value) for name, value in means.items() if value is not None}
     limits |= {
         name: probability(name, value) for name, value in shares.items() if value is not None
@@ -154,7 +158,9 @@ def _staff(first: System, no_line: bool, targets: _Targets) -> int:
     # Beyond this many, a server is all but never used.
     most = int(min(first.load + 40 * math.sqrt(first.load) + 1000, _MOST_SERVERS))
     most = most if no_line else int(min(most, first.station.capacity))
-    count = _first_that(lambda s: (at := solved(s)) is not None and targets.met_by(at, rising), most)
+    count = _first_that(
+        lambda s: (at := solved(s)) is not None and targets.met_by(at, rising), most
+    )
     if not (solution := solved(count) if count else None) or not targets.met_by(solution):
         raise InputError(
             f"no number of servers up to {most:,} meets the target; W cannot be below the mean "
