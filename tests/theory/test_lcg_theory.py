@@ -155,7 +155,7 @@ def test_a_good_generator_has_no_findings():
         (lambda: theory.period(5, 1, 2**129), "m must be from 2"),
         (lambda: theory.period(5, 1, 16, -1), "seed must be at least 0"),
         (lambda: theory.hull_dobell(5.5, 1, 16), "whole number"),
-        (lambda: theory.spectral_test(5, 16, 9), "from 2 to 8"),
+        (lambda: theory.spectral_test(5, 16, 33), "from 2 to 32"),
         (lambda: theory.spectral_test(5, 16, []), "empty"),
     ],
 )

@@ -4,8 +4,8 @@ from fastrng._stochastic.poisson import TimeVarying
 from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._model.arrivals import Batches
 from fastrng.queues._model.laws import Constant, Erlang
-from fastrng.queues._model.routes import Route, Shortest, Step
 from fastrng.queues._model.phase_type import Cox, Hyperexponential, PhaseType
+from fastrng.queues._model.routes import Route, Shortest, Step
 from fastrng.queues._network import Network
 from fastrng.queues._results.intervals import Interval
 from fastrng.queues._results.network_run import NetworkRun
@@ -20,6 +20,7 @@ from fastrng.queues._theory.network_solution import NetworkSolution
 from fastrng.queues._theory.solution import Solution
 from fastrng.queues._theory.solve import erlang_a, solve
 from fastrng.queues._theory.staffing import fewest_servers
+from fastrng.queues._theory.transient import TransientSolution, transient
 from fastrng.queues._topologies import gordon_newell, jackson, multiclass, parallel, tandem
 
 __all__ = [
@@ -29,13 +30,13 @@ __all__ = [
     "Cox",
     "Erlang",
     "Hyperexponential",
-    "PhaseType",
     "Interval",
     "Network",
     "NetworkRun",
     "NetworkSolution",
     "NetworkSummary",
     "PeriodSummary",
+    "PhaseType",
     "Route",
     "Run",
     "Schedule",
@@ -44,6 +45,7 @@ __all__ = [
     "Step",
     "Summary",
     "TimeVarying",
+    "TransientSolution",
     "birth_death",
     "erlang_a",
     "erlang_b",
@@ -56,4 +58,5 @@ __all__ = [
     "simulate",
     "solve",
     "tandem",
+    "transient",
 ]

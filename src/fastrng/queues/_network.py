@@ -20,6 +20,7 @@ from fastrng.queues._model.layout import Layout
 from fastrng.queues._model.parts import Model
 from fastrng.queues._model.traffic import by_station, stage_rates, station_loads
 from fastrng.queues._results.network_run import NetworkRun
+from fastrng.queues._results.records import count_path
 from fastrng.queues._simulation.plan import Plan
 from fastrng.queues._simulation.replications import replicate
 from fastrng.queues._theory.fluid import FluidPath
@@ -99,7 +100,16 @@ class Network:
         layout = self._layout
         if layout.population and (duration is None or customers is not None):
             raise InputError("no one enters or leaves a closed network; give duration= alone")
-        stages = zip(layout.model.stages, self._initial_counts(initial), strict=True)
+        lengths = duration, customers, warmup, periods, within
+        plan = self._plan(self._initial_counts(initial), *lengths)
+        return NetworkRun(
+            replicate(plan, seed, replications, record, workers), layout.scale, layout
+        )
+
+    def _plan(self, counts: list[int], *lengths: Any) -> Plan:
+        """With these numbers at each stage at time 0. `lengths` are those of `as_extent`."""
+        layout = self._layout
+        stages = zip(layout.model.stages, counts, strict=True)
         model = Model(layout.model.stations, tuple(replace(s, initial=n) for s, n in stages))
         for number, station in enumerate(model.stations):
             count = sum(model.stages[stage].initial for stage in model.stages_at(number))
@@ -107,12 +117,9 @@ class Network:
                 raise InputError(
                     f"initial puts {count} at station {number}, with room for {station.capacity}"
                 )
-        extent = as_extent(model, layout.scale, duration, customers, warmup, periods, within)
+        extent = as_extent(model, layout.scale, *lengths)
         _check_effort(layout, extent)
-        plan = Plan(model, extent, tuple(layout.routes.values()) or [range(len(model.stages))])
-        return NetworkRun(
-            replicate(plan, seed, replications, record, workers), layout.scale, layout
-        )
+        return Plan(model, extent, tuple(layout.routes.values()) or [range(len(model.stages))])
 
     def _initial_counts(self, initial: Any) -> list[int]:
         layout = self._layout
@@ -148,30 +155,71 @@ class Network:
             raise InputError(f"initial needs {count} numbers, one for each station")
         return levels
 
-    def fluid_limit(self, initial: ArrayLike, duration: float | None = None) -> Limit:
-        """What N(size × t) / size tends to, when the stations start with size × `initial`.
+    def fluid_limit(self, initial: Any, duration: float | None = None) -> Limit:
+        """What N(size × t) / size tends to, when the network starts with size × `initial`.
 
-        By default it lasts a quarter longer than the last station takes to empty.
+        Parameters
+        ----------
+        initial : list or dict
+            A level for each station. With classes, a dict from a class to the level at its first
+            step, or to a list with one for each step.
+        duration : float, optional
+            By default, a quarter longer than the last line takes to empty.
+
+        Returns
+        -------
+        Limit
+            With a column for each station; with classes, for each step of each class.
+
+        Notes
+        -----
+        The network must be open. A station with several classes must serve them by "fifo",
+        "priority" or "preemptive". Where classes race to block one another the limit is random,
+        and that is an error.
+
+        Examples
+        --------
+        >>> from fastrng.queues import tandem
+        >>> tandem(1, [3, 2]).fluid_limit([0.6, 0.4]).at(0.3).round(6).tolist()
+        [0.0, 0.7]
         """
-        if reason := self._layout.model.beyond_formulas:
+        layout = self._layout
+        if reason := layout.model.beyond_formulas:
             raise InputError(f"there is no fluid limit here, since {reason}; simulate the network")
-        if self._layout.routes or self._layout.population:
-            raise InputError("a fluid limit needs an open network with one class of customers")
-        levels = self._by_station(initial)
+        if layout.population:
+            raise InputError("a fluid limit needs an open network")
+        levels = self._by_step(initial) if layout.routes else self._by_station(initial)
         refuse("initial", levels, levels > 1000, "a level is a count divided by the size")
-        fluid = FluidPath(self._layout.model, levels)
-        if duration is None and not fluid.bends[-1]:
+        end = math.inf if duration is None else rate_of("duration", duration)
+        fluid = FluidPath(layout.model, levels, end)
+        if duration is None and not (end := 1.25 * fluid.bends[-1]):
             raise InputError("no station ever empties, so say how long to go on, with duration=")
-        end = 1.25 * fluid.bends[-1] if duration is None else rate_of("duration", duration)
 
         def scaled_run(size: int, seed: Any) -> Path:
-            counts = scaled_counts(levels, size)
-            run = self.simulate(duration=size * end, initial=counts, seed=seed, record=True)
-            times, present = run.path()
+            plan = self._plan(scaled_counts(levels, size).tolist(), size * end, None, 0, None, None)
+            visits = replicate(plan, seed, 1, True, 1)[0].visits
+            parts = [visits[visits["stage"] == stage] for stage in range(len(levels))]
+            times, present = count_path(parts, size * end)
             return Path(np.append(np.minimum(times[:-1] / size, end), end), present / size)
 
-        names = tuple(f"station {number}" for number in range(len(levels)))
-        return Limit("fluid", names, end, fluid.at, scaled_run)
+        names = [f"{name} step {n}" for name, at in layout.routes.items() for n in range(len(at))]
+        names = names or [f"station {number}" for number in range(len(levels))]
+        return Limit("fluid", tuple(names), end, fluid.at, scaled_run)
+
+    def _by_step(self, initial: Any) -> Floats:
+        routes, levels = self._layout.routes, np.zeros(len(self._layout.model.stages))
+        if not isinstance(initial, Mapping):
+            if np.shape(numbers("initial", initial)) == levels.shape:
+                return non_negative("initial", initial)
+            raise InputTypeError("with classes, initial must be a dict from a class to its levels")
+        for name, given in initial.items():
+            if name not in routes:
+                raise InputError(f"initial has {name!r}, but the classes are {list(routes)}")
+            listed = non_negative(f"initial[{name!r}]", given)
+            if listed.shape not in ((), (len(routes[name]),)):
+                raise InputError(f"initial[{name!r}] needs one level, or one for each of its steps")
+            levels[routes[name][: listed.size]] = listed
+        return levels
 
 
 def _check_effort(layout: Layout, extent: Extent) -> None:

@@ -10,8 +10,8 @@ from fastrng._errors import InputError
 from fastrng.queues._model.arrivals import Batches, as_arrivals, when_of
 from fastrng.queues._model.dates import Timescale
 from fastrng.queues._model.extent import as_extent
-from fastrng.queues._model.kendall import Process, System
-from fastrng.queues._model.laws import Constant, Erlang, as_law
+from fastrng.queues._model.kendall import System
+from fastrng.queues._model.laws import as_law
 from fastrng.queues._model.parts import (
     WITH_PRIORITIES,
     Model,
@@ -151,8 +151,8 @@ def simulate_system(system: System, **options: Any) -> Run:
     if station.discipline in WITH_PRIORITIES:
         raise InputError("priorities need classes of customers; use queues.simulate in Python")
     return simulate(
-        _times_of(system.arrival),
-        _times_of(system.service),
+        system.arrival.times(),
+        system.service.times(),
         station.servers,
         capacity=station.capacity,
         population=system.population,
@@ -160,18 +160,6 @@ def simulate_system(system: System, **options: Any) -> Run:
         patience=system.patience_rate or None,
         **options,
     )
-
-
-def _times_of(process: Process) -> Any:
-    if process.kind == "M" or not process.rate:
-        return process.rate
-    if not process.scv:
-        return Constant(1 / process.rate)
-    if process.kind == "E":
-        return Erlang(round(1 / process.scv), 1 / process.rate)
-    from scipy.stats import gamma
-
-    return gamma(1 / process.scv, scale=process.scv / process.rate)
 
 
 def _by_class(name: str, given: Any, names: tuple[Hashable, ...]) -> list[tuple[str, Any]]:

@@ -60,7 +60,7 @@ class MarkovAlternative:
         return plain(np.where(gaps == 0, self.stay, away * (1 - self.stay_outside)))
 
     def run_probability(self, length: int, n: int) -> float:
-        """The chance that `n` values hold a run of `length` or more in the interval, up to 1,000."""
+        """The chance that `n` values hold `length` in a row in the interval, for up to 1,000."""
         length, n = whole("length", length, 0, _LONGEST_RUN), whole("n", n, 1, 10**18)
         if not length:
             return 1.0

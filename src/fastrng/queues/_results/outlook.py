@@ -9,11 +9,13 @@ import numpy as np
 from fastrng._arrays import Floats
 from fastrng._errors import InputError
 from fastrng.queues._figures import label
-from fastrng.queues._model.kendall import Process, System
+from fastrng.queues._model.kendall import System
 from fastrng.queues._model.laws import Law
 from fastrng.queues._model.parts import WITH_PRIORITIES, Model
+from fastrng.queues._model.process import process_of
 from fastrng.queues._results.cautions import growing
 from fastrng.queues._results.estimates import Totals
+from fastrng.queues._theory.priorities import solve_classes
 from fastrng.queues._theory.solution import Solution, overloaded
 from fastrng.queues._theory.solve import solve_system
 
@@ -162,30 +164,30 @@ def outlook(model: Model, totals: Totals, names: Sequence[Hashable]) -> Outlook:
     if model.varies or left_behind:
         notes = (varying_note(model), *notes) if model.varies else notes
         return Outlook(load, False, notes, stranded=left_behind)
-    theory = None if any(law.kind == "function" for law in model.laws) else _theory(model)
+    theory = None if any(law.kind == "function" for law in model.laws) else _theory(model, names)
     notes = (f"The theory is not exact: {theory.method}.",) if theory and not theory.exact else ()
     return Outlook(load, True, notes, theory, relaxation_time(model, 0, load, totals))
 
 
-def _process(law: Law) -> Process:
-    return Process(law.kind, law.rate, law.scv)
-
-
-def _theory(model: Model) -> Solution | None:
-    station, stage = model.stations[0], model.stages[0]
-    known = all(math.isfinite(law.scv) and 0 < law.mean < math.inf for law in model.laws)
-    if len(model.stages) > 1 or not known or stage.arrival is None:
+def _theory(model: Model, names: Sequence[Hashable]) -> Solution | None:
+    if not all(math.isfinite(law.scv) and 0 < law.mean < math.inf for law in model.laws):
         return None
-    if stage.patience and stage.patience.kind != "M":
-        return None
-    system = System(
-        _process(stage.arrival),
-        _process(stage.service),
-        station,
-        stage.population or math.inf,
-        stage.patience.rate if stage.patience else 0.0,
-    )
+    systems = []
+    for stage in model.stages:
+        if stage.arrival is None or (stage.patience and stage.patience.kind != "M"):
+            return None
+        systems.append(
+            System(
+                process_of(stage.arrival),
+                process_of(stage.service),
+                model.stations[0],
+                stage.population or math.inf,
+                stage.patience.rate if stage.patience else 0.0,
+            )
+        )
     try:
-        return solve_system(system)
+        if len(systems) == 1:
+            return solve_system(systems[0])
+        return solve_classes(dict(zip(names, systems, strict=True)))
     except InputError:  # no formula, or too many states: the run stands without it
         return None

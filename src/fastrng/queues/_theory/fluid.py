@@ -16,8 +16,8 @@ from fastrng.queues._model.traffic import routing_of
 _ROUNDING = 1e-11
 _MOST_BENDS = 20_000
 _MOST_REGIMES = 256
-# A layer with less than this share of its line's work is mixed with the next. Each change of flow
-# starts a layer at several stations, so they would otherwise multiply without end.
+# A layer with less than this share of its line's work, or of all the work at the start, is mixed
+# with the next. Each change of flow starts a layer at several stations, so they would multiply.
 _THINNEST = 1e-3
 
 # For each station, the rank of the line that takes whatever capacity is left, or None if some is
@@ -47,7 +47,7 @@ class FluidPath:
         self._stations = [list(_lines(model, at, initial)) for at in range(len(model.stations))]
         self._lines = [line for lines in self._stations for line in lines]
         self._regime: Regime | None = None
-        self._dust = _ROUNDING * float(initial @ self._costs)
+        self._first_work = float(initial @ self._costs)
         self.bends, self._levels, self._slopes = [0.0], [initial], list[Floats]()
         while self._advance() and self.bends[-1] < duration:
             if len(self.bends) > _MOST_BENDS or self._levels[-1].sum() > 1e15 * (1 + initial.sum()):
@@ -80,16 +80,19 @@ class FluidPath:
             return False
         span, levels = min(spans), np.zeros(len(gains))
         for line in self._lines:
-            self._move(line, span * inflows[line.stages], span * outflows[line.stages])
-            levels[line.stages] = sum(line.layers)
+            at = line.stages
+            if line.layers or gains[at].any():
+                work = self._levels[-1][at] @ self._costs[at]
+                self._move(line, span * inflows[at], span * outflows[at], work)
+                levels[at] = sum(line.layers)
         self.bends.append(self.bends[-1] + span)
         self._levels.append(levels)
         return True
 
-    def _move(self, line: _Line, added: Floats, served: Floats) -> None:
+    def _move(self, line: _Line, added: Floats, served: Floats, work: float) -> None:
         layers, costs = line.layers, self._costs[line.stages]
-        dust = self._dust + _ROUNDING * float(served @ costs)
-        thin = len(layers) > 1 and layers[-1] @ costs < _THINNEST * (sum(layers) @ costs)
+        dust = _ROUNDING * (self._first_work + float(served @ costs))
+        thin = len(layers) > 1 and layers[-1] @ costs < _THINNEST * max(work, self._first_work)
         if layers and (thin or _alike(layers[-1], added)):
             layers[-1] = layers[-1] + added
         else:
@@ -136,10 +139,10 @@ class FluidPath:
         return {number for number, line in empty if gains[line.stages].sum() > 1e-9}
 
     def _called_for(self, outflows: Floats) -> Regime:
-        needs = (self._arrivals + outflows @ self._routing) * self._costs
+        needs = ((self._arrivals + outflows @ self._routing) * self._costs).tolist()
 
         def first_to_fill(lines: Sequence[_Line]) -> int | None:
-            needed = itertools.accumulate(needs[line.stages].sum() for line in lines)
+            needed = itertools.accumulate(sum(needs[s] for s in line.stages) for line in lines)
             full = (
                 line.layers or need > 1 + _ROUNDING
                 for line, need in zip(lines, needed, strict=True)
@@ -166,7 +169,10 @@ class FluidPath:
             for line, passing in taking:
                 mixture = line.layers[0] if line.layers else inflows[line.stages]
                 fixed[line.stages] = mixture / (mixture @ costs[line.stages] or 1)
-                matrix[np.ix_(line.stages, passing)] = np.outer(fixed[line.stages], costs[passing])
+                if passing:
+                    matrix[np.ix_(line.stages, passing)] = np.outer(
+                        fixed[line.stages], costs[passing]
+                    )
             try:
                 outflows = np.linalg.solve(matrix, fixed)
             except np.linalg.LinAlgError:
@@ -193,11 +199,11 @@ def _check(model: Model) -> None:
 
 
 def _lines(model: Model, station: int, initial: Floats) -> Iterator[_Line]:
-    """The most urgent first. Those present at the start line up stage by stage."""
+    """The most urgent first. At the start, as in a run, the last stage is first in its line."""
     at = model.stages_at(station)
     for priority in sorted({model.stages[stage].priority for stage in at}):
         stages = np.array([stage for stage in at if model.stages[stage].priority == priority])
-        yield _Line(stages, deque(layer for layer in np.diag(initial[stages]) if layer.any()))
+        yield _Line(stages, deque(layer for layer in np.diag(initial[stages])[::-1] if layer.any()))
 
 
 def _ranks(lines: Sequence[_Line]) -> list[int | None]:
@@ -208,13 +214,17 @@ def _ranks(lines: Sequence[_Line]) -> list[int | None]:
 
 def _alike(first: Floats, second: Floats) -> bool:
     """Whether these are the same mixture. Nothing at all is like any."""
+    if len(first) == 1:
+        return True
     scale = first.sum() * second.sum()
     return bool((abs(first * second.sum() - second * first.sum()) <= 1e-9 * scale).all())
 
 
 def _fall(line: _Line, inflows: Floats, outflows: Floats) -> float:
     """How fast the first layer shrinks."""
+    if not line.layers:
+        return 0.0
     added, served = inflows[line.stages], float(outflows[line.stages].sum())
     if len(line.layers) == 1 and _alike(line.layers[0], added):
         return served - added.sum() if served > added.sum() * (1 + _ROUNDING) else 0.0
-    return served if line.layers else 0.0
+    return served

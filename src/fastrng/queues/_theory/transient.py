@@ -159,7 +159,7 @@ def transient(
             raise InputError(f"the forward equations need M/M and FIFO, not {system}; simulate it")
         return replace(system, station=replace(system.station, servers=count)) if staff else system
 
-    def stretches(start: float) -> Iterator[tuple[float, float, System]]:
+    def stretches(start: float, tables: list[Schedule]) -> Iterator[tuple[float, float, System]]:
         while True:
             stop = min((_next_edge(table, start) for table in tables), default=math.inf)
             stop = end if start < end < stop * (1 + 1e-12) else stop
@@ -176,10 +176,12 @@ def transient(
     ):
         raise InputError(f"that is more than {_MOST_PERIODS:,} periods; shorten the duration")
     periods, openings = [], []
-    for start, stop, system in itertools.takewhile(lambda part: part[0] < end, stretches(0.0)):
+    for start, stop, system in itertools.takewhile(
+        lambda part: part[0] < end, stretches(0.0, tables)
+    ):
         openings.append((system, law))
         law, times, staying, spent = _forward(system, law, stop - start)
-        later = _to_the_end(staying, stretches(stop))
+        later = _to_the_end(staying, stretches(stop, [staff] if staff else []))
         periods.append(_figures(start, stop, system, times, _tallied(system, spent) + later))
     return TransientSolution(tuple(periods), tuple(openings))
 
