@@ -88,7 +88,7 @@ def test_what_was_never_seen_has_no_interval():
         (0.9, 1, {"customers": 1000}, "short"),
         (0.8, 1, {"duration": 500, "replications": 10}, "warmup of 1.8e+02"),
         (0.5, stats.pareto(1.5, scale=0.1), {"customers": 1000}, "infinite variance"),
-        (Erlang(2, 1), 2, {"customers": 5000}, "not exact"),
+        (1, Erlang(2, 1), {"customers": 5000, "servers": 2}, "not exact"),
         (1, 2, {"duration": 0}, "No customer departed"),
     ],
 )
