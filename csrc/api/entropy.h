@@ -3,13 +3,14 @@
 #define FR_ENTROPY_MOST_SAMPLES 1000000000
 
 /* The starts of the suffixes, in order. A suffix comes before any longer one that begins with it.
- * `order` has room for n + 1. */
+ * `packed` holds the symbols in `width` bits each, 1 or 8, from the lowest bit up, and then 8 bytes
+ * of zeros. `order` has room for n + 1. */
 size_t fr_suffix_work_size(size_t n);
-void fr_sort_suffixes(const uint8_t *symbols, size_t n, unsigned k, int32_t *order, int32_t *work);
+void fr_sort_suffixes(const uint8_t *packed, size_t n, unsigned width, int32_t *order,
+                      int32_t *work);
 
 /* Replaces each entry of `order` by the length of the prefix that its suffix shares with the one
- * before. `packed` holds the symbols in `width` bits each, 1 or 8, from the lowest bit up, and then
- * 8 more bytes. `repeat` receives the greatest length and the starts of its two suffixes. */
+ * before. `repeat` receives the greatest length and the starts of its two suffixes. */
 void fr_shared_prefixes(const uint8_t *packed, size_t n, unsigned width, int32_t *order,
                         int32_t *work, int64_t *repeat);
 
@@ -50,15 +51,19 @@ void fr_count_samples(const uint8_t *samples, size_t n, int64_t *counts);
 /* out[i] = table[samples[i]]. */
 void fr_translate(const uint8_t *samples, size_t n, const uint8_t *table, uint8_t *out);
 
-/* 5.1. A uniform permutation of the samples, which depends on the seed alone. */
-void fr_shuffle_samples(const uint8_t *samples, size_t n, uint64_t seed, uint8_t *shuffled);
+/* 5.1. A uniform permutation, which depends on the seed alone, of n samples with these 256 counts.
+ * The margins are as for the predictors. The work's size is in 64-bit words, and serves below too.
+ */
+size_t fr_shuffle_work_size(size_t n);
+void fr_shuffle_samples(const int64_t *counts, size_t n, uint64_t seed, uint64_t *work,
+                        uint8_t *shuffled);
 
 /* 5.1.1 to 5.1.10, in the standard's order: statistic i is written if bit i of `wanted` is set, and
  * perhaps if not. `median` is the sample of rank n / 2 from 0, or the greater value of `binary`
- * data. The margins are as for the predictors. `work` takes n / 4 + 256 bytes. */
+ * data. The margins are as for the predictors. */
 #define FR_ORDER_STATISTICS 18
 void fr_order_statistics(const uint8_t *samples, size_t n, bool binary, uint8_t median,
-                         uint32_t wanted, uint8_t *work, double *statistics);
+                         uint32_t wanted, uint64_t *work, double *statistics);
 
 /* 5.1.11: the bytes that bzip2 -5 makes of the samples in decimal, with spaces between. Returns 0
  * if they are too far from independent for its way of sorting. The size is in 64-bit words. */

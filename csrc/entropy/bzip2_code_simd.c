@@ -27,7 +27,9 @@ FR_INLINE uint8_t *code_run(uint8_t *code, size_t length) {
         *code++ = bits & 1;
     uint64_t spread = bits * 0x0002040810204081u & 0x0101010101010101u;
     memcpy(code, &spread, sizeof spread);
-    return code + (63 - __builtin_clzll(bits));
+    size_t smeared = bits | bits >> 1; /* counting leading zeros is slower on AMD */
+    smeared |= smeared >> 2;
+    return code + (__builtin_popcountll(smeared | smeared >> 4) - 1);
 }
 
 FR_INLINE size_t make_codes(uint8_t *last, size_t length, unsigned used, uint8_t *codes) {

@@ -24,7 +24,7 @@ typedef struct {
 /* What has followed the contexts that end in one value. */
 typedef struct {
     Context shortest;
-    uint32_t most, tied;
+    uint32_t tied; /* how many values are favourites, with the greatest count */
     uint8_t favourites[256];
     Follower followers[256];
 } Ending;
@@ -48,7 +48,8 @@ FR_INLINE unsigned agreement(const uint8_t *symbols, size_t a, size_t b) {
 /* The context's slot, or the empty one where it belongs. */
 FR_INLINE Context *look_up(Memory *memory, const uint8_t *symbols, size_t place, unsigned length) {
     fr_u128 key = history(symbols, place) >> 8 * (LONGEST - length);
-    uint64_t hash = fr_mix64((uint64_t)key + fr_mix64((uint64_t)(key >> 64) + length));
+    uint64_t hash =
+        fr_mix64((uint64_t)key + ((uint64_t)(key >> 64) + length) * 0x9E3779B97F4A7C15u);
     for (;; hash++) {
         Context *slot = &memory->dictionary[hash % (1 << SLOT_BITS)];
         if (!slot->length || (slot->length == length &&
@@ -91,19 +92,22 @@ FR_INLINE int guess(const Ending *ending, const uint8_t *symbols, size_t i) {
 }
 
 FR_INLINE void learn(Memory *memory, Ending *ending, const uint8_t *symbols, uint32_t i) {
-    Follower *follower = &ending->followers[symbols[i]];
-    if (follower->count++ == 0) {
+    uint8_t value = symbols[i], favourite = ending->favourites[0];
+    Follower *follower = &ending->followers[value];
+    uint32_t most = ending->followers[favourite].count, count = ++follower->count;
+    if (count == 1) {
         follower->first = i;
         for (unsigned length = 1; length <= LONGEST; length++)
             follower->lengths |= (uint32_t)(look_up(memory, symbols, i, length)->length != 0)
                                  << (length - 1);
     } else if (follower->lengths != 1)
         follower->lengths = lengths_that_hold(follower, symbols, i);
-    /* A value that is not a favourite is written past the end of the list, which has room. */
-    uint32_t tied = ending->tied & -(uint32_t)(follower->count <= ending->most);
-    ending->favourites[tied] = symbols[i];
-    ending->tied = tied + (follower->count >= ending->most);
-    ending->most = FR_MAX(ending->most, follower->count);
+    /* One test, which seldom holds, where two would each be a coin toss. */
+    uint32_t stays_alone = (value == favourite) & (ending->tied == 1);
+    if ((count & (stays_alone - 1)) >= FR_MAX(most, 1)) {
+        ending->tied = count > most ? 0 : ending->tied;
+        ending->favourites[ending->tied++] = value;
+    }
 }
 
 size_t fr_lz78y_work_size(void) {

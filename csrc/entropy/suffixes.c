@@ -150,11 +150,86 @@ static void sort_names(const int32_t *names, int32_t n, int32_t k, int32_t *orde
     sort(names, n, k, order, work, sizeof *names);
 }
 
-/* A level keeps its valleys, at most half its length, and two numbers for each symbol. */
-size_t fr_suffix_work_size(size_t n) {
-    return 3 * n + 1024;
+FR_INLINE int32_t bit_at(const uint8_t *packed, int32_t i) {
+    return packed[(uint32_t)i / 8] >> (uint32_t)i % 8 & 1;
 }
 
-void fr_sort_suffixes(const uint8_t *symbols, size_t n, unsigned k, int32_t *order, int32_t *work) {
-    sort(symbols, (int32_t)n, (int32_t)k, order, work, sizeof *symbols);
+/* Where each run starts, from the first run of zeros after a one; and where the last run ends. */
+static int32_t find_runs(const uint8_t *packed, int32_t n, int32_t *starts) {
+    int32_t count = 0, first = 0;
+    while (first < n && !bit_at(packed, first))
+        first++;
+    for (; first < n - 1; first += 56) {
+        uint64_t bits = fr_load64(packed + first / 8) >> first % 8;
+        uint64_t changes = (bits ^ bits >> 1) & fr_low_mask((unsigned)FR_MIN(n - 1 - first, 56));
+        for (; changes; changes &= changes - 1)
+            starts[count++] = first + 1 + __builtin_ctzll(changes);
+    }
+    starts[count] = n;
+    return count;
+}
+
+/* Ranks the lengths of every other run among those that occur, and returns how many do. */
+static int32_t rank_runs(const int32_t *starts, int32_t count, int32_t *ranks, int32_t **end) {
+    int32_t longest = 0, distinct = 0;
+    for (int32_t v = 0; v < count; v++)
+        longest = FR_MAX(longest, starts[2 * v + 1] - starts[2 * v]);
+    memset(ranks, 0, ((size_t)longest + 1) * sizeof *ranks);
+    for (int32_t v = 0; v < count; v++)
+        ranks[starts[2 * v + 1] - starts[2 * v]] = 1;
+    for (int32_t length = 0; length <= longest; length++)
+        ranks[length] = ranks[length] ? distinct++ : 0;
+    *end = ranks + longest + 1;
+    return distinct;
+}
+
+/* The same steps for bits, at a fifth of the cost. A stretch is a run of zeros and a run of ones,
+ * so it is named by their lengths, with no sorting. Each bucket is a queue that feeds itself. */
+static void sort_bits(const uint8_t *packed, int32_t n, int32_t *order, int32_t *work) {
+    int32_t *starts = order, count = find_runs(packed, n, starts) / 2;
+    int32_t *valleys = work, *names = valleys + count, *zero_ranks = names + count, *one_ranks,
+            *end;
+    int32_t zero_runs = rank_runs(starts, count, zero_ranks, &one_ranks);
+    int32_t one_runs = rank_runs(starts + 1, count, one_ranks, &end);
+    for (int32_t v = 0, *run = starts; v < count; v++, run += 2) {
+        valleys[v] = run[0];
+        names[v] =
+            (zero_runs - 1 - zero_ranks[run[1] - run[0]]) * one_runs + one_ranks[run[2] - run[1]];
+    }
+    if (count)
+        sort_names(names, count, zero_runs * one_runs, order, zero_ranks);
+
+    int32_t zeros = n, last_one = n - 1;
+    for (int32_t i = 0; i < n; i += 64)
+        zeros -= __builtin_popcountll(fr_load64(packed + i / 8));
+    while (last_one >= 0 && !bit_at(packed, last_one))
+        last_one--;
+    int32_t up = zeros + 1, down = zeros - 1, trailing = n - 1 - last_one;
+    order[zeros] = last_one;
+    for (int32_t i = 0; i < count; i++)
+        order[up++] = valleys[order[i]] - 1;
+    for (int32_t i = zeros; up < n; i++) {
+        int32_t before = order[up] = order[i] - 1;
+        up += before >= 0 && bit_at(packed, before);
+    }
+    for (int32_t i = n - 1; down >= trailing; i--) {
+        int32_t before = order[down] = order[i] - 1;
+        down -= before >= 0 && !bit_at(packed, before);
+    }
+    for (int32_t i = 0; i < trailing; i++)
+        order[i] = n - 1 - i;
+}
+
+/* A level keeps its valleys, at most half its length, and two numbers for each symbol. Bits keep
+ * their names too, which are below n. */
+size_t fr_suffix_work_size(size_t n) {
+    return 9 * n / 2 + 1024;
+}
+
+void fr_sort_suffixes(const uint8_t *packed, size_t n, unsigned width, int32_t *order,
+                      int32_t *work) {
+    if (width == 1)
+        sort_bits(packed, (int32_t)n, order, work);
+    else
+        sort(packed, (int32_t)n, 256, order, work, sizeof *packed);
 }

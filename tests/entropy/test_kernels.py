@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import zlib
 from collections import Counter
 from functools import cache
 
@@ -17,7 +18,7 @@ from fastrng.entropy import _frequencies, _predictors
 from fastrng.entropy._estimate import upper_bound
 from fastrng.entropy._permutations import Shuffles
 from fastrng.entropy._repeat import shared_prefixes
-from fastrng.entropy._sequence import Sequence
+from fastrng.entropy._sequence import Sequence, with_margins
 from fastrng.entropy._tuples import tuple_estimates
 from tests.entropy import references
 from tests.entropy.noise import KINDS, samples_of, uniform
@@ -195,24 +196,36 @@ def test_bzip2_size_is_right_or_withheld(samples):
     assert bzip2_size(np.array(samples, np.uint8)) in (0, references.bzip2_size(samples))
 
 
+def shuffles_of(counts, how_many):
+    n, counts = sum(counts), np.pad(counts, (0, 256 - len(counts)))
+    shuffled, work = with_margins(n), np.empty(lib.fr_shuffle_work_size(n), np.uint64)
+    for seed in np.random.SeedSequence(0).generate_state(how_many, np.uint64).tolist():
+        lib.fr_shuffle_samples(counts, n, seed, work, shuffled)
+        assert np.array_equal(np.bincount(shuffled, minlength=256), counts)
+        yield shuffled.copy()
+
+
 @pytest.mark.parametrize("n", [4, 5])
 def test_every_permutation_is_equally_likely(backend, n):
-    samples, shuffled, seen = np.arange(n, dtype=np.uint8), np.empty(n, np.uint8), Counter()
-    for seed in np.random.SeedSequence(0).generate_state(3000, np.uint64).tolist():
-        lib.fr_shuffle_samples(samples, n, seed, shuffled)
-        seen[shuffled.tobytes()] += 1
-    assert seen.keys() == set(map(bytes, itertools.permutations(range(n))))
+    seen = Counter(shuffled.tobytes() for shuffled in shuffles_of([1] * n, 2000))
+    assert len(seen) == math.factorial(n)
     assert stats.chisquare(list(seen.values())).pvalue > 1e-4
 
 
-def test_a_long_shuffle_sends_each_sample_anywhere(backend):
-    samples, shuffled = np.repeat(np.arange(50, dtype=np.uint8), 2001), np.empty(100_050, np.uint8)
-    lib.fr_shuffle_samples(samples, len(samples), 1, shuffled)
-    assert np.array_equal(np.sort(shuffled), samples)
-    for other in (samples, np.roll(shuffled, 1)):
-        assert (
-            stats.chisquare(np.bincount(other.astype(int) * 50 + shuffled), ddof=98).pvalue > 1e-4
-        )
+def test_a_shuffle_favours_no_place_and_no_neighbour(backend):
+    """Here some samples are drawn independently, and some fill the holes."""
+    counts = np.array([3, 60, 138])
+    rows, n = np.array([*shuffles_of(counts, 2000)]), 201
+    by_place = np.array([(rows == value).sum(axis=0) for value in range(3)])
+    assert stats.chi2_contingency(by_place).pvalue > 1e-4
+    for lag in (1, 4, 16, 64):
+        alike = (rows[:, lag:] == rows[:, :-lag]).mean(axis=1)
+        assert stats.ttest_1samp(alike, counts @ (counts - 1) / n / (n - 1)).pvalue > 1e-4
+
+
+def test_every_back_end_shuffles_alike(backend):
+    (shuffled,) = shuffles_of([5000, 1, 0, 70_000, 333], 1)
+    assert zlib.crc32(shuffled) == 2685512731
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "u4", "u8"])

@@ -73,7 +73,7 @@ class Ranking:
 class _Scratch(threading.local):
     def __init__(self, n: int) -> None:
         self.shuffled = with_margins(n)
-        self.converted = np.zeros(n // 4 + 256, np.uint8)
+        self.work = np.zeros(lib.fr_shuffle_work_size(n), np.uint64)
         self.bzip2 = np.empty(lib.fr_bzip2_work_size(), np.uint64)
 
 
@@ -84,6 +84,8 @@ class Shuffles:
     def __init__(self, sequence: Sequence, seed: int) -> None:
         self._samples = with_margins(n := len(sequence))
         lib.fr_translate(sequence.symbols, n, np.resize(sequence.values, 256), self._samples)
+        self._frequencies = np.zeros(256, np.int64)
+        self._frequencies[sequence.values] = sequence.counts
         self._is_binary = sequence.k == 2
         middle = np.searchsorted(np.cumsum(sequence.counts), n // 2, "right")
         self._median = int(sequence.values[1 if self._is_binary else middle])
@@ -135,14 +137,14 @@ class Shuffles:
 
     def _of_shuffle(self, seed: int, wanted: tuple[int, ...]) -> Floats:
         shuffled = self._scratch.shuffled
-        lib.fr_shuffle_samples(self._samples, len(shuffled), seed, shuffled)
+        lib.fr_shuffle_samples(self._frequencies, len(shuffled), seed, self._scratch.work, shuffled)
         return self._statistics(shuffled, wanted)
 
     def _statistics(self, samples: Bytes, wanted: range | tuple[int, ...]) -> Floats:
         statistics, n, scratch = np.zeros(len(NAMES)), len(samples), self._scratch
         mask = sum(1 << number for number in wanted)
         lib.fr_order_statistics(
-            samples, n, self._is_binary, self._median, mask, scratch.converted, statistics
+            samples, n, self._is_binary, self._median, mask, scratch.work, statistics
         )
         if _COMPRESSION in wanted:
             statistics[_COMPRESSION] = lib.fr_bzip2_size(samples, n, scratch.bzip2) or _bzip2(

@@ -58,10 +58,10 @@ def shared_prefixes(sequence: Sequence) -> tuple[NDArray[np.int32], Repeat]:
     """How many symbols each suffix shares with the one before it in sorted order."""
     symbols, n = sequence.symbols, len(sequence)
     shared, work = np.empty(n + 1, np.int32), np.empty(lib.fr_suffix_work_size(n), np.int32)
-    lib.fr_sort_suffixes(symbols, n, sequence.k, shared, work)
     packed, width = symbols, 8
     if sequence.k == 2:
         packed, width = np.pad(np.packbits(symbols, bitorder="little"), (0, 8)), 1
+    lib.fr_sort_suffixes(packed, n, width, shared, work)
     longest = np.zeros(3, np.int64)
     lib.fr_shared_prefixes(packed, n, width, shared, work, longest)
     return shared, Repeat._of(sequence, *longest.tolist())

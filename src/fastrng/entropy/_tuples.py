@@ -1,5 +1,6 @@
 """The estimates from repeated tuples: SP 800-90B, 6.3.5 and 6.3.6."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -27,13 +28,13 @@ def tuple_estimates(sequence: Sequence) -> Iterator[Estimate | Repeat]:
 
     def likeliest(lengths: range, trials: Callable[[Floats], Floats]) -> tuple[float, int]:
         """The least entropy a symbol that the tuples of any length show, and that length."""
-        best = (0.0, 0)
+        best = (-math.inf, 0)
         for start in lengths[::_LENGTHS_AT_ONCE]:
             stop = min(start + _LENGTHS_AT_ONCE, lengths.stop)
             w = np.arange(start, stop, dtype=np.float64)
-            p = np.exp(np.log(counts[start:stop] / trials(n - w + 1)) / w)
-            best = max(best, (float(p.max()), start + int(p.argmax())))
-        return bits_of(upper_bound(best[0], n)), best[1]
+            log_p = np.log(counts[start:stop] / trials(n - w + 1)) / w
+            best = max(best, (float(log_p.max()), start + int(log_p.argmax())))
+        return bits_of(upper_bound(math.exp(best[0]), n)), best[1]
 
     if t:
         entropy, length = likeliest(range(1, t + 1), lambda tuples: tuples)

@@ -1,4 +1,4 @@
-/* The shuffles of the permutation tests, and all their statistics but compression (5.1). */
+/* The statistics of the permutation tests, all but compression (5.1.1 to 5.1.10). */
 #include "entropy/flags.h"
 
 enum {
@@ -9,37 +9,6 @@ enum {
     PERIODICITY = 8,
     COVARIANCE = 13,
 };
-
-#define BATCH 32
-
-/* Fisher and Yates. A word of SplitMix64 gives two places, with no bias: Brackett-Rozinsky and
- * Lemire, "Batched ranged random integer generation" (2024). Drawing a batch before any swap lets
- * the cache fetch them all at once. */
-FR_KERNEL(fr_shuffle_samples, (const uint8_t *samples, size_t n, uint64_t seed, uint8_t *shuffled),
-          (samples, n, seed, shuffled)) {
-    memcpy(shuffled, samples, n);
-    for (size_t left = n; left > 1;) {
-        uint32_t places[BATCH];
-        size_t count = FR_MIN(BATCH, left & ~(size_t)1);
-        for (size_t i = 0; i < count; i += 2) {
-            uint64_t bound = left - i, both = bound * (bound - 1);
-            fr_u128 first, second;
-            do {
-                first = (fr_u128)fr_mix64(seed += 0x9E3779B97F4A7C15u) * bound;
-                second = (fr_u128)(uint64_t)first * (bound - 1);
-            } while (__builtin_expect((uint64_t)second < both, 0) &&
-                     (uint64_t)second < -both % both);
-            places[i] = (uint32_t)(first >> 64), places[i + 1] = (uint32_t)(second >> 64);
-            __builtin_prefetch(shuffled + places[i]);
-            __builtin_prefetch(shuffled + places[i + 1]);
-        }
-        for (size_t i = 0; i < count; i++) {
-            uint8_t chosen = shuffled[places[i]];
-            shuffled[places[i]] = shuffled[--left];
-            shuffled[left] = chosen;
-        }
-    }
-}
 
 FR_INLINE int64_t sum_of_block(const uint8_t *block) {
     vu64 sums = {0};
@@ -95,7 +64,7 @@ FR_INLINE void collisions(const uint8_t *x, size_t n, double *statistics) {
         last[x[end - 1]] = end;
         count -= collides;
         longest = FR_MAX(longest, (end - start) & collides);
-        start = FR_MAX(start, end & collides);
+        start = __builtin_expect_with_probability(previous > start, 1, 0.5) ? end : start;
     }
     statistics[0] = count ? (double)start / count : 0;
     statistics[1] = longest;
@@ -123,7 +92,7 @@ FR_INLINE double products(const uint8_t *x, size_t n, size_t lag) {
 
 FR_KERNEL(fr_order_statistics,
           (const uint8_t *samples, size_t n, bool binary, uint8_t median, uint32_t wanted,
-           uint8_t *work, double *statistics),
+           uint64_t *work, double *statistics),
           (samples, n, binary, median, wanted, work, statistics)) {
     static const size_t lags[] = {1, 2, 8, 16, 32};
     uint8_t medians[64];
@@ -136,15 +105,12 @@ FR_KERNEL(fr_order_statistics,
     /* Bits go eight at a time, as a byte and as its weight. Collisions ignore the bits' order. */
     const uint8_t *bytes = samples, *weights = samples;
     if (binary) {
-        size_t half = n / 8 + 8;
-        for (size_t start = 0; start < n; start += 64) {
-            uint64_t bits = equal_bytes(samples + start, medians) & within(start, 0, n);
-            memcpy(work + start / 8, &bits, sizeof bits);
-        }
-        n = (n + 7) / 8;
-        for (size_t i = 0; i < n; i += FR_VECTOR_BYTES)
-            v_store(work + half + i, (vu64)v_popcount8(v_load(work + i)));
-        bytes = work, weights = work + half;
+        size_t words = (n + 63) / 64;
+        for (size_t w = 0; w < words; w++)
+            work[w] = equal_bytes(samples + 64 * w, medians) & within(64 * w, 0, n);
+        for (size_t w = 0; w < words; w += FR_LANES(uint64_t))
+            v_store(work + words + w, (vu64)v_popcount8(v_load(work + w)));
+        bytes = (const uint8_t *)work, weights = (const uint8_t *)(work + words), n = (n + 7) / 8;
     }
     if (wanted >> DIRECTIONAL_RUNS & 7) {
         int64_t falls =
