@@ -8,6 +8,7 @@ import os
 import pickle
 import threading
 import zipfile
+import zlib
 
 import numpy as np
 import pytest
@@ -87,6 +88,24 @@ def test_a_file_that_shrinks(saved):
             reader.read(4000)
 
 
+def test_a_file_that_is_replaced_and_one_that_grows(saved, tmp_path):
+    with open_source(path := saved(RAW)) as reader:
+        with open(path, "ab") as file:
+            file.write(RAW)
+        assert bytes(reader.read(100)) == RAW[:100]
+        (tmp_path / "other").write_bytes(RAW[::-1])
+        (tmp_path / "other").replace(path)
+        with pytest.raises(InputError, match="changed while it was read"):
+            reader.read(100)
+
+
+def test_gzip_is_checked_when_exactly_its_length_is_asked_for():
+    data = bytearray(gzip.compress(RAW * 25, 0))
+    data[5000] ^= 1
+    with pytest.raises(InputError, match="CRC"):
+        battery(file_of(bytes(data)), 800_000, suite="core")
+
+
 def test_paths_that_cannot_be_read(tmp_path, saved):
     for path, message in [(tmp_path, "directory"), (tmp_path / "x", "No such"), ("\0", "null")]:
         with pytest.raises(InputError, match=f"cannot read .*{message}"):
@@ -97,7 +116,9 @@ def test_paths_that_cannot_be_read(tmp_path, saved):
         battery(file)
 
 
-@pytest.mark.parametrize("start", [b"\xff\xfe", b"\xef\xbb\xbf", b"\x1f\x8b", b"0101\n", b"PK"])
+@pytest.mark.parametrize(
+    "start", [b"\xff\xfe", b"\xef\xbb\xbf", b"\x1f\x8b", b"0101\n", b"PK", b"x\x9c"]
+)
 def test_raw_bytes_may_start_like_something_else(start):
     assert bytes(numbers(file_of(start + RAW))[0]) == start + RAW
 
@@ -146,7 +167,13 @@ def test_damaged_gzip_is_refused(content):
 
 @pytest.mark.parametrize(
     ("pack", "name"),
-    [(bz2.compress, "bzip2"), (as_zip, "zip"), (lambda d: lzma.compress(d, preset=0), "xz")],
+    [
+        (bz2.compress, "bzip2"),
+        (as_zip, "zip"),
+        (lambda d: lzma.compress(d, preset=0), "xz"),
+        (lambda d: lzma.compress(d, lzma.FORMAT_ALONE, preset=0), "lzma"),
+        (zlib.compress, "zlib"),
+    ],
 )
 def test_other_archives_are_refused_unless_called_raw(pack, name):
     data = pack(RAW)

@@ -132,6 +132,14 @@ def test_numpy_generators_have_their_own_width(name, wrap):
     assert numbers(wrap(make(1)), most=100, step=7) == expected
 
 
+def test_a_bit_generator_is_as_wide_as_its_raw_outputs():
+    class Narrow(np.random.SFC64):
+        def random_raw(self, size):
+            return super().random_raw(size) >> 32
+
+    assert numbers(Narrow(1), most=1)[1] == 1 << 32
+
+
 def test_the_standard_generator_gives_its_words():
     twin = random.Random(1)
     expected = [twin.getrandbits(32) for _ in range(100)]

@@ -180,6 +180,7 @@ def test_the_format_overrides_detection():
         (SHUFFLES, [0, 1, 2, 3, 44], "not in the pool|has 44, but"),
         (SHUFFLES, [0, 1, 2, 3], "does not have 5 values"),
         (SORTED, [1, 5, 9, 20, 30, 310], "has 310, but"),
+        (SORTED, [2001, 4005, 6009, 8020, 9030, 9931], "not in the pool"),
         (SORTED, ["", 5, 9, 20, 30, 31], "lacks a value|empty"),
         (SORTED, ["about 1", 5, 9, 20, 30, 31], "about"),
         (SORTED, [1, 9, 5, 20, 30, 31], "is not sorted"),

@@ -59,11 +59,17 @@ def _slips_allowed(rows: int) -> int:
     return min(_MOST_SLIPS, rows // 20)
 
 
+def _ends(table: NDArray[Any]) -> tuple[int, int]:
+    """The least and the greatest value, but for a few slips."""
+    slips = _slips_allowed(len(table))
+    return int(np.sort(table.min(axis=1))[slips]), int(np.sort(table.max(axis=1))[-1 - slips])
+
+
 def _pool(table: NDArray[Any]) -> int:
     """How many values there are; or 0, unless they are few enough to be drawn from."""
     slips, count = _slips_allowed(len(table)), len(np.unique(table))
-    low, high = np.sort(table.min(axis=1))[slips], np.sort(table.max(axis=1))[-1 - slips]
-    is_small = int(high) - int(low) < LARGEST_POOL or count <= table.shape[1] + slips
+    low, high = _ends(table)
+    is_small = high - low < LARGEST_POOL or count <= table.shape[1] + slips
     return count if is_small and count >= table.shape[1] else 0
 
 
@@ -177,6 +183,10 @@ def _pool_of(
     sample: NDArray[Any], declared: Declared, names: tuple[str, ...]
 ) -> tuple[NDArray[Any], Layout]:
     """The values that can be drawn, in rising order."""
+    low, high = _ends(sample)
+    # A row far outside, such as one of totals, is left to be reported.
+    reach = high - low
+    sample = sample[((sample >= low - reach) & (sample <= high + reach)).all(axis=1)]
     values, counts = np.unique(sample, return_counts=True)
     if names:
         return np.arange(len(names)), Layout(len(names), faces=names)

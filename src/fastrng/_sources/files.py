@@ -42,9 +42,7 @@ def path_reader(path: str, declared: Declared) -> Reader:
 def file_object_reader(file: Any, declared: Declared, path: str | None = None) -> Reader:
     if isinstance(file, io.TextIOBase):
         raise InputError(GIVES_TEXT)
-    reader = stream_reader(stream_of(file), declared, path)
-    reader.default_bits = _default_bits(file)
-    return reader
+    return stream_reader(stream_of(file), declared, _default_bits(file), path)
 
 
 def _default_bits(file: Any) -> float:
@@ -57,7 +55,12 @@ def _default_bits(file: Any) -> float:
     return math.inf if stat.S_ISREG(mode) else PIPE_BITS
 
 
-def stream_reader(stream: ByteStream, declared: Declared, path: str | None = None) -> Reader:
+def stream_reader(
+    stream: ByteStream,
+    declared: Declared,
+    default_bits: float = DEFAULT_BITS,
+    path: str | None = None,
+) -> Reader:
     """`path` is given if the stream is all of that regular file."""
     layers = 0
     # Even raw data is unpacked, because the compressed bytes of a flawed source would pass.
@@ -76,6 +79,8 @@ def stream_reader(stream: ByteStream, declared: Declared, path: str | None = Non
         else:
             reader = FileReader(path, storage, os.path.getsize(path))
         reader.notes += hints
+    # Each layer can multiply the size by a thousand.
+    reader.default_bits = min(default_bits, PIPE_BITS) if layers > 1 else default_bits
     if layers:
         reader.notes.insert(0, "The input was decompressed from gzip.")
     return reader

@@ -81,12 +81,22 @@ class OwnReader(_GeneratorReader):
         self._generator.jump(count)
 
 
+def _own_width(generator: np.random.BitGenerator) -> int:
+    """Only its raw outputs show whether it makes 64 bits at a time, or joins two words of 32."""
+    if type(generator).__module__.startswith("fastrng."):
+        return 64  # its raw outputs may have fewer bits than either
+    try:
+        twin = copy.deepcopy(generator)
+    except (TypeError, NotImplementedError, AttributeError, ValueError):
+        return 64
+    return 64 if twin.random_raw(64).max() >> 32 else 32
+
+
 class NumpyReader(_GeneratorReader):
     """Draws in C, through the bit generator's own function pointers."""
 
     def __init__(self, generator: np.random.BitGenerator, declared: Declared) -> None:
-        width = 32 if isinstance(generator, np.random.MT19937) else 64
-        super().__init__(generator, 1 << width, declared)
+        super().__init__(generator, 1 << _own_width(generator), declared)
         self.splits = type(generator) in (np.random.PCG64, np.random.PCG64DXSM)
 
     def _draw(self, count: int) -> Words:

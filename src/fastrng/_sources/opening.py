@@ -91,9 +91,7 @@ def _bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:
     """Bytes in memory are raw, unless a format is given."""
     if declared.format in (None, "raw"):
         return bytes_reader(data, declared)
-    reader = files.stream_reader(ByteStream.of(data), declared)
-    reader.default_bits = math.inf
-    return reader
+    return files.stream_reader(ByteStream.of(data), declared, math.inf)
 
 
 def values_in_memory(source: Any) -> NDArray[Any] | None:

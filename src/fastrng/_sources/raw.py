@@ -2,6 +2,7 @@
 
 import copy
 import os
+import platform
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -101,6 +102,7 @@ class FileReader(Reader):
         self._path = os.path.realpath(path)
         status = os.stat(path)
         self.stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        self._host, self._status = platform.node(), status
         self._storage = storage
         self._offset = storage.offset or 0
         self._position = 0
@@ -112,12 +114,21 @@ class FileReader(Reader):
             with open(self._path, "rb", buffering=0) as file:
                 file.seek(self._offset + self._position * itemsize)
                 values = self._storage.values(stream_of(file).take(count * itemsize))
+                status = os.fstat(file.fileno())
         except OSError as error:
             raise InputError(f"cannot read {self._path}: {error.strerror}") from error
         if len(values) < count:
             raise InputError(f"{self._path} became shorter while it was read; test a stable copy")
+        if self._has_changed(status):
+            raise InputError(f"{self._path} changed while it was read; test a stable copy")
         self._position += count
         return self._storage.decoding(values, self._position - count)
+
+    def _has_changed(self, now: os.stat_result) -> bool:
+        """A capture may still be growing, and another machine may have a copy of its own."""
+        then = self._status
+        is_rewritten = now.st_size <= then.st_size and now.st_mtime_ns != then.st_mtime_ns
+        return (now.st_ino != then.st_ino or is_rewritten) and platform.node() == self._host
 
     def part(self, start: int, count: int) -> Reader:
         part = copy.copy(self)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zlib
 
 import numpy as np
 
@@ -32,6 +33,10 @@ _ARCHIVES = {
     rb"PK\x03\x04.\x00": "a zip archive (such as .zip, .xlsx or .npz)",
     rb"BZh[1-9]1AY&SY": "compressed by bzip2",
     rb"\xfd7zXZ\x00": "compressed by xz",
+    rb"\x5d\x00\x00..(\xff{8}|.{5}\x00{3})\x00": "compressed by lzma",
+    rb"LZIP\x01": "compressed by lzip",
+    rb"\x04\x22\x4d\x18[\x40-\x7f]": "compressed by lz4",
+    rb"Rar!\x1a\x07": "a RAR archive",
     rb"\x28\xb5\x2f\xfd": "compressed by zstd",
     rb"7z\xbc\xaf\x27\x1c": "a 7-Zip archive",
     rb"\xd0\xcf\x11\xe0\xa1\xb1": "an Office document (such as .xls)",
@@ -46,9 +51,21 @@ _ARCHIVES = {
 
 def refuse_archives(stream: ByteStream) -> None:
     head = stream.peek(_GLANCE)
-    for magic, name in _ARCHIVES.items():
-        if re.match(magic, head, re.DOTALL):
-            raise InputError(f"the input is {name}; unpack or export its data first, or, {AS_RAW}")
+    names = (name for magic, name in _ARCHIVES.items() if re.match(magic, head, re.DOTALL))
+    if name := next(names, None) or (_is_zlib(stream) and "compressed by zlib"):
+        raise InputError(f"the input is {name}; unpack or export its data first, or, {AS_RAW}")
+
+
+def _is_zlib(stream: ByteStream) -> bool:
+    """Its header is too short to go by, but random bytes do not inflate for long."""
+    if stream.peek(2) not in (b"x\x01", b"x\x5e", b"x\x9c", b"x\xda"):
+        return False
+    head, inflater = stream.peek(_LOOK), zlib.decompressobj()
+    try:
+        inflater.decompress(head)
+    except zlib.error:
+        return False
+    return inflater.eof or len(head) == _LOOK
 
 
 def marked_encoding(head: bytes) -> str | None:

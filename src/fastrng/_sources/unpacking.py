@@ -23,6 +23,14 @@ def is_gzip(stream: ByteStream, *, must_inflate: bool) -> bool:
     return True
 
 
+class _Checked(gzip.GzipFile):
+    def read(self, size: int | None = -1) -> bytes:
+        """The checksum is verified only by reading past the last byte, which a run need not do."""
+        data = super().read(size)
+        self.peek(1)
+        return data
+
+
 def gunzipped(stream: ByteStream) -> ByteStream:
     source: Any = stream
-    return stream_of(gzip.GzipFile(fileobj=source, mode="rb"))
+    return stream_of(_Checked(fileobj=source, mode="rb"))

@@ -18,6 +18,7 @@ LONGEST_DOCUMENT = 1 << 29
 DEEPEST = 32
 _SAMPLE = 1000
 _START = re.compile(
+    rb"(?P<comments>(?:\s*(?://|#).*\n)*+)"
     rb"""\s*(\{\s*(["'][^\n]*?["']|\d+)\s*:|\[\s*([{"']|true|false|\[[\s\[]*("|[-\d.eE+]+\s*[,\]])))"""
 )
 _LACKING = "records, which lack that field"
@@ -31,8 +32,11 @@ Path = tuple[str, ...]
 
 def unwrapped(text: Text) -> Text | None:
     head = text.stream.peek(LONGEST_LINE)
-    if not _START.match(head):
+    if not (start := _START.match(head)):
         return None
+    if start["comments"]:
+        text.notes.append(f"Skipped the comment {shown(start['comments'])}.")
+        text, head = text.after(start["comments"]), head[start.end("comments") :]
     first, _, rest = head.lstrip().partition(b"\n")
     is_python = b'"' not in head
     is_lines = bool(rest.strip()) and _is_document(first, is_python)
@@ -40,10 +44,10 @@ def unwrapped(text: Text) -> Text | None:
     if is_lines:
         lines = head.split(b"\n", _SAMPLE)[:-1]
         documents = [
-            each for n, line in enumerate(lines) for each in _parsed(line, n + 1, is_python)
+            each for n, line in enumerate(lines, text.line) for each in _parsed(line, n, is_python)
         ]
     else:
-        documents = _parsed(_whole(text), 1, is_python)
+        documents = _parsed(_whole(text), text.line, is_python)
     fields: dict[Path, list[bytes]] = defaultdict(list)
     _survey(documents, (), fields)
     if tally := _as_tally(text, documents, fields, is_lines):
@@ -221,7 +225,7 @@ def _by_value(text: Text, path: Path, documents: list[Any]) -> Text:
             yield as_block(f"{lines}\n".encode(errors="replace"))
 
     stream = ByteStream.fed_by(blocks())
-    return replace(text, stream=stream, unit="row" if are_rows else "value")
+    return replace(text, stream=stream, line=1, unit="row" if are_rows else "value")
 
 
 def _row(found: list[Any]) -> str:
