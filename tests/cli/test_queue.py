@@ -56,7 +56,7 @@ def test_a_generator_by_name(run):
     [
         ("M/M/1 --arrival-rate 30 --service-rate 20", "load is 1.5, so there is no steady state"),
         (f"D/M/1/3 {RATES}", "no formula for D/M/1/3"),
-        (f"G/G/1 {RATES} --arrival-scv 0.5 --service-scv 2", "not exact"),
+        (f"G/G/2 {RATES} --arrival-scv 0.5 --service-scv 2", "not exact"),
     ],
 )
 def test_what_theory_cannot_say(run, line, words):
