@@ -52,7 +52,13 @@ class Judge:
         except Exception as error:  # the verdict may have taken days, and stands without a cause
             warnings.warn(f"no cause could be looked for: {error!r}", RuntimeWarning, stacklevel=2)
             diagnoses = judged.diagnoses
-        notes = (*judged.notes, *_about_entropy(judged, diagnoses, self.plan.layout))
+        notes = judged.notes
+        if (
+            counter.numbers > (held := opening_numbers(self.plan.layout))
+            and not self.plan.layout.form
+        ):
+            notes += (f"Causes that hold throughout were sought in the first {held:,} values.",)
+        notes += (*_about_entropy(judged, diagnoses, self.plan.layout),)
         return Report(**vars(replace(judged, diagnoses=diagnoses, notes=notes)))
 
     def _diagnoses(self, judged: Judgement, counter: Counter) -> Sequence[Diagnosis]:

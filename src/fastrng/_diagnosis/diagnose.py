@@ -171,7 +171,11 @@ def _of_order(inquiry: _Inquiry) -> None:
     suggested = inquiry.suggestions()
     for suggestion in suggested:
         if cause := rules.as_given(suggestion, inquiry.sample):
-            own = [r for r in inquiry.unexplained if r.name in suggestion.diagnosis.results]
+            own = [
+                result
+                for result in inquiry.unexplained
+                if result.name in suggestion.diagnosis.results or not inquiry.trial.fails(result)
+            ]
             inquiry.causes.append((cause, own))
             inquiry.unexplained = [r for r in inquiry.unexplained if r not in own]
             inquiry.is_closed = inquiry.is_closed or not inquiry.unexplained

@@ -24,14 +24,11 @@ _PLAIN: Sequence[Finder] = (
     narrow.few_bits,
     repetition.copies,
 )
-# Runs of equal words pass for odd stretches, so these come first if they are alike all along.
-_OF_NEIGHBOURS: Sequence[Finder] = (
-    partial(bits.sticky_bits, surely=True),
-    repetition.stale_reads,
-)
 # Each counts on those before it being ruled out. Stale reads can hide a copy, and a frequent value
 # a narrow word, so those are looked for again.
 _OF_VALUES: Sequence[Finder] = (
+    partial(bits.sticky_bits, surely=True),
+    repetition.stale_reads,
     repetition.copies,
     narrow.few_values,
     values.frequent_values,
@@ -53,14 +50,8 @@ def peel(
 ) -> Iterator[Cause]:
     """Each cause is found in what the one before left. `known` is what the searches say of
     `sample`, if they have run. In a part of a stream, no smaller part is looked for."""
-
-    def stretch(sample: Sample) -> Cause | None:
-        return None if is_part else _stretch(sample, bench)
-
-    def stretch_of_repeats(sample: Sample) -> Cause | None:
-        return None if is_part or repeats_steadily(sample) else stretch(sample)
-
-    finders = [*_PLAIN, stretch_of_repeats, *_OF_NEIGHBOURS, stretch, *_OF_VALUES]
+    in_a_stretch = [] if is_part else [_stale_throughout, partial(_stretch, bench=bench)]
+    finders = [*_PLAIN, *in_a_stretch, *_OF_VALUES]
     tried: set[Finder] = set()
     original, is_rule_ruled_out, found = sample, False, 0
     while finders and found < _MOST_CAUSES and len(sample) >= _LEAST_NUMBERS:
@@ -84,6 +75,14 @@ def peel(
             return
         sample, found = cause.mended, found + 1
         tried.clear()
+
+
+def _stale_throughout(sample: Sample) -> Cause | None:
+    """Runs of equal words would pass for odd stretches, so these go first."""
+    cause = repetition.stale_reads(sample)
+    if cause and repeats_steadily(sample) and not bits.sticky_bits(sample, surely=True):
+        return cause
+    return None
 
 
 def within(part: Sample, bench: Bench, kinds: Sequence[str], fact: str) -> Cause:

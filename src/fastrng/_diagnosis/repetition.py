@@ -178,7 +178,8 @@ def copies(sample: Sample) -> Cause | None:
     is_round = tail > lag or tail + lag == total != 2 * lag
     if is_round and tail >= max(least, 4 * by_chance, 4 * longest_run(same[: total - tail])):
         return _cycle(lens, lag, total - tail)
-    if any(lag == wider.size for wider in sample.lenses):
+    # So short a block is a stale word, or chance.
+    if lag * bits < 64 or any(lag == wider.size for wider in sample.lenses):
         return None
     if total - lag > 2 * _FAR:
         by_chance = max(by_chance, longest_run(_matches(lens.words, lag + _FAR)))
