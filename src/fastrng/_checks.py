@@ -3,6 +3,9 @@
 import math
 import numbers
 import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 from fastrng._errors import InputError, InputTypeError
 
@@ -52,4 +55,24 @@ def probability(name: str, value: object) -> float:
 def worker_count(workers: int | None) -> int:
     if workers is not None:
         return min(whole("workers", workers, 1), _MOST_THREADS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, int(min(cores or 1, _cpu_quota())))
+
+
+@cache
+def _cpu_quota(root: str = "/") -> float:
+    """The cores' worth of time that Linux allows this process's control group and its parents."""
+    quotas, folder = [math.inf], Path(root, "sys/fs/cgroup")
+    with suppress(OSError, ValueError):
+        for line in Path(root, "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers and "cpu" not in controllers.split(","):
+                continue
+            # Version 1 has a tree for each controller. A container may see only the top of either.
+            names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+            for each in (own := Path(group.lstrip("/")), *own.parents):
+                with suppress(OSError, ValueError):  # no limit is "max", or -1
+                    texts = ((folder / controllers / each / name).read_text() for name in names)
+                    quota, period = map(int, " ".join(texts).split())
+                    quotas += [quota / period] if quota > 0 else []
+    return min(quotas)

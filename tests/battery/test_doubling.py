@@ -90,6 +90,40 @@ def test_a_generator_does_not_give_the_same_numbers_again(name, words):
     assert generator.raw(1) == generators.get(name).raw(words + 1)[-1]
 
 
+@pytest.mark.parametrize("name", ["file", "pipe", "minstd", "mt19937"])
+def test_it_resumes_with_the_looks_that_are_left(name, file, tmp_path):
+    def reports(**options):
+        return until_failure(SOURCES[name](file), 4 * SEGMENT + 999, suite="core", **options)
+
+    def stop(done, total):
+        if done > 2 * SEGMENT:
+            raise KeyboardInterrupt
+
+    whole, saved = list(reports()), tmp_path / "saved"
+    with pytest.raises(KeyboardInterrupt):
+        list(reports(checkpoint=saved, progress=stop))
+    assert list(reports(checkpoint=saved)) == whole[-2:]
+    with pytest.raises(InputError, match="already past"):
+        list(until_failure(SOURCES[name](file), 10**5, suite="core", checkpoint=saved))
+
+
+def test_a_run_that_has_failed_fails_again(data, tmp_path):
+    def reports():
+        spoilt = data[: SEGMENT // 8] + bytes(SEGMENT // 2)
+        return list(until_failure(spoilt, suite="core", checkpoint=tmp_path / "saved"))
+
+    first = reports()
+    assert (first[-1].verdict, first[-1].bits, reports()) == ("fail", 2 * SEGMENT, first[-1:])
+
+
+def test_each_short_stint_makes_progress(tmp_path):
+    options = {"suite": "core", "checkpoint": tmp_path / "saved"}
+    battery(generators.MT19937(1), 3 * SEGMENT, **options)
+    [report] = until_failure(generators.MT19937(1), seconds=1e-9, **options)
+    assert report.bits > 3 * SEGMENT
+    assert report.results == battery(generators.MT19937(1), report.bits, suite="core").results
+
+
 def test_no_data_is_never_a_pass():
     with pytest.raises(NotEnoughDataError):
         list(until_failure(b"", suite="core"))

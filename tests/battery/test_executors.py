@@ -1,6 +1,7 @@
 """Other processes give the report of a local run."""
 
 import io
+import math
 import multiprocessing
 import os
 import pickle
@@ -15,6 +16,7 @@ from fastrng import (
     FastrngError,
     InputError,
     InputTypeError,
+    _checks,
     battery,
     generators,
     read,
@@ -175,5 +177,36 @@ def test_a_dask_cluster_that_loses_a_worker_half_way(file, counted):
         remote.append(run(executor=client, progress=progress))
         assert len(workers) == 2
         assert progress.victims[0] not in client.run(os.getpid, on_error="ignore").values()
+    with pytest.raises(FastrngError, match="client is closed"):
+        run(executor=client)
     assert not counted
     assert remote == [battery(file, suite="core"), seeds(), run()]
+
+
+def test_a_pool_that_is_shut_down():
+    with ThreadPoolExecutor(1) as pool:
+        pass
+    with pytest.raises(FastrngError, match="after shutdown"):
+        battery(generators.RANDU(1), 10**4, suite="core", executor=pool)
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "quota"),
+    [
+        ("0::/a/b", {"a/b/cpu.max": "max 100000", "a/cpu.max": "250000 100000"}, 2.5),
+        ("0::/unseen", {"cpu.max": "50000 100000"}, 0.5),
+        ("0::/", {"cpu.max": "max 100000"}, math.inf),
+        ("3:cpuset:/\n2:cpu,cpuacct:/a", {"cpu,cpuacct/cpu.cfs_quota_us": "300000"}, 3),
+        ("2:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "-1"}, math.inf),
+    ],
+)
+def test_threads_keep_within_a_cpu_quota(tmp_path, monkeypatch, groups, files, quota):
+    files = {"cpu,cpuacct/cpu.cfs_period_us": "100000", **files}
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {"proc/self/cgroup": groups, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert _checks._cpu_quota(str(tmp_path)) == quota
+    monkeypatch.setattr(_checks, "_cpu_quota", lambda: quota)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert _checks.worker_count(None) == max(1, int(min(64, quota)))

@@ -159,7 +159,6 @@ def test_a_list_of_tests(run):
         ("good.bin --use-bits low", "0-7,31"),
         ("good.bin --max-seconds 1", "--until-failure"),
         ("good.bin --until-failure --max-seconds 0", "--max-seconds"),
-        ("good.bin --until-failure --checkpoint c", "cannot resume"),
         ("good.bin zeros.bin --checkpoint c", "one input"),
         ("good.bin --scheduler=", "empty"),
         ("good.bin --html nowhere/page.html", "no folder"),

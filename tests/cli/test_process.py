@@ -6,6 +6,7 @@ import re
 import resource
 import select
 import signal
+import subprocess
 import sys
 import time
 
@@ -143,6 +144,29 @@ def test_ctrl_c_while_a_pipe_is_silent(start):
     process.stdin.flush()
     assert stops_on_ctrl_c(process)
     assert process.stderr.read() == b""
+
+
+SLOW_DISK = """
+import os, time
+from fastrng._cli import main
+
+def fsync(descriptor):
+    print("saving", flush=True)
+    time.sleep(1)
+
+os.fsync = fsync
+main()
+"""
+
+
+def test_ctrl_c_lets_a_save_finish(folder):
+    line = "test -g pcg32 --until-failure --json --suite core --checkpoint saved"
+    command = [sys.executable, "-c", SLOW_DISK, *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"saving\n"
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=30) == 130
+    assert [path.name for path in folder.glob("saved*")] == ["saved"]
 
 
 def test_a_terminal_is_neither_read_nor_garbled(start, terminal):

@@ -9,8 +9,7 @@ from typing import Any
 from fastrng._battery.gathering import Gathering
 from fastrng._battery.run import Progress, checked_length, checked_progress
 from fastrng._battery.seeds import Factory, checked_factory, checked_seeds
-from fastrng._checks import probability
-from fastrng._engine.counter import worker_count
+from fastrng._checks import probability, worker_count
 from fastrng._engine.jobs import run_jobs
 from fastrng._errors import InputError, NotEnoughDataError
 from fastrng._report.report import Report

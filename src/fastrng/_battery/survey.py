@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from fastrng._battery.reporting import Judge
 from fastrng._battery.seeds import Factory, checked_factory, checked_seeds
 from fastrng._battery.suites import resolve
-from fastrng._checks import probability, whole
+from fastrng._checks import probability, whole, worker_count
 from fastrng._engine.contract import Test
-from fastrng._engine.counter import Counter, worker_count
+from fastrng._engine.counter import Counter
 from fastrng._engine.jobs import run_jobs
 from fastrng._errors import InputTypeError, NotEnoughDataError
 from fastrng._markup import badge, bullet_list, table, tag

@@ -159,9 +159,6 @@ def run_battery(
         "--max-seconds is a limit for --until-failure; add that": (
             max_seconds is not None and not until_failure
         ),
-        "--until-failure cannot resume; leave --checkpoint out, or give a length with -n alone": (
-            until_failure and checkpoint is not None
-        ),
         "a checkpoint belongs to one input; test one at a time": (
             checkpoint is not None and len(inputs) > 1
         ),
@@ -176,7 +173,7 @@ def run_battery(
         destinations.check_plot(plot, files or [])
     options = _checked(n, suite, alpha, workers, max_seconds)
     options = NistOptions(sts, length, sequences, param, nist_csv, pvalues).applied(options)
-    options |= {"seconds": max_seconds} if until_failure else {"checkpoint": checkpoint}
+    options |= {"checkpoint": checkpoint} | ({"seconds": max_seconds} if until_failure else {})
 
     from fastrng._cli.printers import choose_printer
     from fastrng._cli.session import Session, cluster

@@ -80,29 +80,34 @@ class SavingCounter:
         self.counter = Counter(reader, plan, workers, executor)
         self._first_checksum = 0
         self._probes: list[str] = []
+        # What the file holds, and when it is next to be written.
+        self.saved_bits = self._saved.bits if self._saved else 0
+        self._due = 0.0
 
     @property
     def tally(self) -> Tally:
         return self.counter.tally
 
     def until(self, stop: float) -> Generator[Tally, None, None]:
-        saved_bits = self._saved.bits if self._saved else 0
-        if saved_bits > stop:
+        """As `Counter.until`. Until past `saved_bits`, a tally may lack some tests' counts."""
+        if self.saved_bits > stop:
             raise self._file.refusal(f"is already past the {int(stop):,} bits of this run")
-        first = self.counter.reach(min(stop, self._segment_bits))
-        self._first_checksum = self._checksum(first)
-        self._probes = [_digest(first.counts.get(n, {})) for n in range(len(self._tests))]
-        if self._saved:
-            yield from self._resume(self._saved)
-        unsaved, due = None, 0.0
+        if not self.tally.bits:
+            first = self.counter.reach(min(stop, self._segment_bits))
+            self._first_checksum = self._checksum(first)
+            self._probes = [_digest(first.counts.get(n, {})) for n in range(len(self._tests))]
+            if self._saved:
+                yield from self._resume(self._saved)
+        unsaved = None
         with owing_a_save():
             try:
                 with closing(self._onwards(stop)) as tallies:
                     for tally in tallies:
-                        if tally.bits > saved_bits and tally.bits % self._segment_bits == 0:
+                        if tally.bits > self.saved_bits and tally.bits % self._segment_bits == 0:
                             unsaved = tally
-                        if unsaved and time.monotonic() >= due:
-                            due, unsaved = self._save(unsaved), None
+                        if unsaved and time.monotonic() >= self._due:
+                            self._save(unsaved)
+                            unsaved = None
                         yield tally
             finally:
                 if unsaved:
@@ -154,8 +159,7 @@ class SavingCounter:
     def _checksum(self, tally: Tally) -> int:
         return tally.counts.get(len(self._tests), {"sum": 0})["sum"] % 2**64
 
-    def _save(self, tally: Tally) -> float:
-        """Returns the time at which the next save is due."""
+    def _save(self, tally: Tally) -> None:
         start, layout = time.monotonic(), self._reader.layout
         tests = [
             SavedTest(test.name, test.version, self._probes[number], tally.counts.get(number, {}))
@@ -174,4 +178,5 @@ class SavingCounter:
         )
         self._file.write(saved)
         took = time.monotonic() - start
-        return start + max(_SECONDS_BETWEEN_SAVES, took / _SHARE_SPENT_SAVING)
+        self.saved_bits = tally.bits
+        self._due = start + max(_SECONDS_BETWEEN_SAVES, took / _SHARE_SPENT_SAVING)

@@ -57,6 +57,8 @@ def _on_executor(jobs: Iterable[Callable[[], T]], executor: Any) -> Iterator[T]:
         raise InputTypeError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
         )
+    if getattr(executor, "status", None) in ("closing", "closed"):
+        raise FastrngError("the Dask client is closed; open a new one, or leave executor out")
     try:
         # Dask's own adapter to concurrent.futures misreads a result whose worker has just died.
         if hasattr(executor, "nthreads"):
@@ -71,7 +73,9 @@ def _on_executor(jobs: Iterable[Callable[[], T]], executor: Any) -> Iterator[T]:
             "the work done, or use Dask, which replaces lost workers"
         ) from error
     except Exception as error:
-        if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed"):
+        is_shut = isinstance(error, RuntimeError) and "after shutdown" in str(error)
+        is_of_dask = type(error).__module__.startswith("distributed")
+        if is_shut or is_of_dask or isinstance(error, CancelledError):
             why = str(error).partition("\n")[0] or type(error).__name__
             raise FastrngError(
                 f"the executor gave up ({why}); check that it is running and that its workers "

@@ -153,10 +153,13 @@ class ResidueSearch(Search):
             f"the search never saw, where chance would give {100 * chance:.3g}%."
         )
         story = (
-            f"The values follow a rule. {finding} Each value can be guessed from earlier ones "
+            f"The output follows a rule. {finding} Each value can be guessed from earlier ones "
             "better than by chance, which can bias a simulation; never use it for secrets."
         )
-        return Verdict(matches, tails.binomial_upper(matches, checked, chance), finding, story)
+        log_p = tails.binomial_upper(matches, checked, chance)
+        is_complete = matches == checked and chance * self.view.range < 1.5
+        reach = max(rule.lags) if is_complete else None
+        return Verdict(matches, log_p, finding, story, is_complete, reach)
 
 
 def _listed(residues: list[int], rule: Combination) -> str:
