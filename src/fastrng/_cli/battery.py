@@ -8,6 +8,7 @@ import typer
 
 from fastrng._cli import destinations, reading
 from fastrng._cli.inputs import gather
+from fastrng._cli.law import against
 from fastrng._cli.nist import NistOptions
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
 from fastrng._cli.reading import option
@@ -31,6 +32,14 @@ def run_battery(
         ),
     ] = None,
     seed: Annotated[int | None, option(metavar="N", help="The generator's seed.")] = None,
+    law: Annotated[
+        str | None,
+        option(
+            metavar="NAME",
+            help="Test a sample's fit to one of scipy's laws, and then its independence: norm, "
+            "'norm(170,8)', poisson:3.",
+        ),
+    ] = None,
     seeds: Annotated[
         str | None,
         option(
@@ -142,6 +151,16 @@ def run_battery(
         "--scheduler": scheduler is not None,
         "--plot": plot is not None,
     }
+    if law is not None:
+        unused: dict[str, Any] = {
+            "--generator": generator,
+            "--bits": n,
+            "--seeds": seeds,
+            "--independence": independence,
+            "--use-bits": use_bits,
+            "--reverse-bits": reverse_bits,
+        }
+        inputs = against(inputs, law, unused | for_one_stream | {"--suite": False})
     conflicts = {
         "--seed and --seeds both give seeds; choose one": seed is not None and seeds is not None,
         **{

@@ -11,6 +11,7 @@ from fastrng._battery.doubling import until_failure
 from fastrng._battery.independence import independence
 from fastrng._battery.run import Progress, battery
 from fastrng._cli.inputs import Input
+from fastrng._cli.law import Sample
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
 from fastrng._cli.progress import progress_bar
@@ -56,7 +57,7 @@ class Session:
         report = error = None
         firsts: list[Segment] = []
         source = input.source
-        if self.illustrated and not isinstance(source, Streams):
+        if self.illustrated and not isinstance(source, Streams | Sample):
             source = Watched(source, firsts.append)
         try:
             with progress_bar(label) as progress:
@@ -79,6 +80,10 @@ class Session:
         if isinstance(source, Streams):
             options = {key: self.options[key] for key in ("n", "alpha", "workers")}
             yield independence(source.factory, source.seeds, progress=progress, **options)
+            return
+        if isinstance(source, Sample):
+            options = {key: self.options[key] for key in ("suite", "alpha", "workers")}
+            yield source.report(progress=progress, **options)
             return
         if not self.doubling:
             yield battery(source, progress=progress, **self.options)

@@ -186,10 +186,8 @@ def _as_randtoolbox(x: Any, width: int | None, test: Order) -> Result:
 def order(x: Any, d: int = 4, width: int | None = None, *, randtoolbox: bool = False) -> Result:
     """Tests whether the d! orderings of consecutive tuples of d values are equally frequent.
 
-    The hypothesis is that the values are independent, with any one law: a loaded die passes.
-    Tuples with ties are compared with those that have the same pattern of ties, whose distinct
-    orders are also equally likely. The p-value is Pearson's, which holds from 10 tuples for each
-    ordering (Knuth, *Seminumerical Algorithms*, 3.3.2). Values that stick fail, as a constant does.
+    It counts how the values of each tuple rank among themselves, which catches trends, cycles and
+    values that stick. The values need not be uniform: a loaded die passes.
 
     Parameters
     ----------
@@ -206,8 +204,22 @@ def order(x: Any, d: int = 4, width: int | None = None, *, randtoolbox: bool = F
     Returns
     -------
     Result
+        The statistic is Pearson's χ²; for sound data without ties it is near d! − 1.
         `counts["orders"]` counts the tuples without ties, by their ranks in lexicographic order;
         `counts["tied"]` the others.
+
+    Notes
+    -----
+    Hypothesis: the values are independent, with any one law. Then the distinct orders of tuples
+    with one pattern of ties are equally likely, and the statistic is chi-square. Neighbours that
+    are equal too often fail a sign test, and a constant source fails.
+
+    Validity: from 10 tuples for each of the d! orderings, and 100 in all. It is blind to the law
+    of single values, and to the low bits of wide ones.
+
+    References
+    ----------
+    Knuth, *The Art of Computer Programming*, volume 2, section 3.3.2: the permutation test.
 
     Examples
     --------

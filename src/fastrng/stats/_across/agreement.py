@@ -71,7 +71,30 @@ def _trials(bits: Planes) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], 
 
 
 def agreement(rows: Planes, view: View, streams: Sequence[int], names: Names) -> Evidence:
-    """`rows` holds the `planes` of each of `streams`."""
+    """Tests whether the top or lowest bits of streams agree too often, or too seldom.
+
+    It catches a slight correlation in one pair of streams, or in all neighbours.
+
+    `rows` holds the `planes` of each of `streams`.
+
+    Returns
+    -------
+    Evidence
+        The statistic is the strongest z; for sound data it is below about 3.
+
+    Notes
+    -----
+    Hypothesis: the streams are independent, and each holds independent values of any one law. Then
+    each block's score is symmetric, and z has a tail below exp(−z²/2).
+
+    Validity: a bound at every length; it needs 64 outputs of each stream. It compares outputs at
+    the same place only.
+
+    References
+    ----------
+    The test is fastrng's own. Its bound is from de la Peña, "A general class of exponential
+    inequalities for martingales and ratios", Annals of Probability 27 (1999).
+    """
     trials = [
         (_z(_scores(bits[one], bits[other])), plane, one, other, bits)
         for plane in range(rows.shape[1])

@@ -152,7 +152,30 @@ def _confirmed(lens: Lens, probe: _Place, hit: _Place) -> _Link:
 
 
 class Copies:
-    """Is shown the streams one after another, each in pieces."""
+    """Looks for streams that hold the same stretch, at any offset.
+
+    It catches twins, overlaps, and copies that are mirrored, shifted, xored or reversed.
+
+    It is shown the streams one after another, each in pieces.
+
+    Returns
+    -------
+    Evidence
+        The statistic is the number of streams found to copy another; for sound data it is 0.
+
+    Notes
+    -----
+    Hypothesis: the streams are independent, and each holds independent values of any one law. Then
+    a bet that the values around a match agree too wins 1/p with a chance of at most p.
+
+    Validity: a bound at every length; it needs 32 outputs of each stream. It cannot see an overlap
+    beyond what was read.
+
+    References
+    ----------
+    The test is fastrng's own. Its bound is from Ville, *Étude critique de la notion de collectif*
+    (1939).
+    """
 
     def __init__(self, views: Sequence[View], streams: int, kept: int) -> None:
         self._each = max(2, _PROBES_IN_ALL // streams)

@@ -95,7 +95,30 @@ def _observed(part: _Part, way: int, column: int) -> str:
 
 
 def first_outputs(openings: Words, view: View, streams: Sequence[int], names: Names) -> Evidence:
-    """`openings` has a row of at least `LEAST_OPENING` outputs for each of `streams`."""
+    """Tests whether the first outputs of a stream can be guessed from the streams before.
+
+    It catches generators that put the seed into their state with too little mixing.
+
+    `openings` has a row of outputs for each of `streams`.
+
+    Returns
+    -------
+    Evidence
+        The statistic is log₁₀ of what betting on those guesses won; for sound data it is near 0.
+
+    Notes
+    -----
+    Hypothesis: the streams are independent, and each holds independent values of any one law. Then
+    the bets win 1/p with a chance of at most p.
+
+    Validity: a bound at every length; it needs 16 outputs of each stream, and looks at the first
+    16.
+
+    References
+    ----------
+    The test is fastrng's own. Its bound is from Ville, *Étude critique de la notion de collectif*
+    (1939).
+    """
     seeds = [names.seeds[stream] for stream in streams]
     is_numbered = all(isinstance(seed, int) for seed in seeds)
     order = sorted(range(len(seeds)), key=lambda row: seeds[row] if is_numbered else row)

@@ -147,7 +147,30 @@ def _relations(openings: Words, view: View, fresh: int) -> Iterator[_Relation | 
 
 
 def relations(openings: Words, view: View, streams: Sequence[int], names: Names) -> Evidence:
-    """`openings` has a row of at least 32 outputs for each of `streams`."""
+    """Looks for a short linear relation between the outputs of several streams.
+
+    It catches linear generators whose seeds are related, and streams made from other streams.
+
+    `openings` has a row of outputs for each of `streams`.
+
+    Returns
+    -------
+    Evidence
+        The statistic is the number of relations confirmed; for sound data it is 0.
+
+    Notes
+    -----
+    Hypothesis: the streams are independent, and each holds independent values of any one law. Then
+    a bet that a relation goes on holding wins 1/p with a chance of at most p.
+
+    Validity: a bound at every length; it needs 32 outputs of each stream. It compares outputs at
+    the same place only, and leaves out long relations.
+
+    References
+    ----------
+    The test is fastrng's own. Its bound is from Ville, *Étude critique de la notion de collectif*
+    (1939).
+    """
     checked = min(MOST_PLACES // 2, openings.shape[1] // 2)
     fresh = openings.shape[1] - checked
     tried = [each for each in _relations(openings, view, fresh) if each]

@@ -106,6 +106,39 @@ class SerialCorrelation(ClassicTest):
 def serial_correlation(x: Any, width: int | None = None, *, lag: int = 1) -> Result:
     """Tests the correlation of each value with the one `lag` later.
 
-    It agrees with `scipy.stats.pearsonr(x[:-lag], x[lag:])`, on the values' top 32 bits.
+    It catches values that follow or oppose their neighbours, as those of a filtered noise source or
+    of an LCG with a small multiplier do.
+
+    Parameters
+    ----------
+    x : source
+    width : int, optional
+        The bits in each word.
+    lag : int, optional
+        From 1 to 65,536.
+
+    Returns
+    -------
+    Result
+        The statistic is Pearson's r, on the values' top 32 bits; for n sound values it is within
+        about ±2/√n.
+
+    Notes
+    -----
+    Hypothesis: the values are uniform and independent. Down to 10⁻³ the p-value is Student's, as in
+    `scipy.stats.pearsonr(x[:-lag], x[lag:])`. Below, it is the binomial tail that coin flips have,
+    which is heavier.
+
+    Validity: from 1,000 pairs. It sees only linear dependence, at one lag.
+
+    References
+    ----------
+    Knuth, *The Art of Computer Programming*, volume 2, section 3.3.2: the serial correlation test.
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> round(stats.serial_correlation(generators.LCG(5, 1, 2**32, 1).raw(10_000)).statistic, 1)
+    0.2
     """
     return run_alone(SerialCorrelation(lag), x, width)

@@ -91,5 +91,41 @@ class ValueGaps(PartTest):
 
 @in_battery(ValueGaps)
 def value_gaps(x: Any, width: int | None = None) -> Result:
-    """Tests the distances between equal 16-bit pieces, in the stream and in its low bits."""
+    """Tests the distances between equal 16-bit pieces, in the stream and in its low bits.
+
+    It counts how long each value takes to come again. That catches generators that shuffle a table
+    or have a small state, whose values return too soon or too regularly.
+
+    Parameters
+    ----------
+    x : source
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is Pearson's χ² on the gaps' lengths; for sound data it is near the number of
+        classes of length, from about 5 on the least data to 150.
+
+    Notes
+    -----
+    Hypothesis: the pieces are uniform and independent, so gaps are geometric. Their lengths are
+    nearly multinomial given their number, and each short length is also tested as a Poisson count.
+
+    Validity: from 4,096 pieces, with classes pooled to expect 20. Gaps across the end of a segment
+    are not counted, and after the first 10⁸ bits only one value in 32 is followed.
+
+    References
+    ----------
+    Knuth, *The Art of Computer Programming*, volume 2, section 3.3.2: the gap test.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> each_once = np.random.default_rng(1).permutation(2**16).astype("u2")
+    >>> stats.value_gaps(each_once.tobytes() * 2).rejects()
+    True
+    """
     return run_strongest(ValueGaps(), x, width)

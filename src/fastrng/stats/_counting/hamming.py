@@ -150,6 +150,38 @@ def _spread(squares: int, blocks: int, bits: int) -> tuple[float, float, str]:
 def hamming_weights(x: Any, width: int | None = None) -> Result:
     """Tests whether a block's number of ones depends on the last ten blocks, at seven scales.
 
-    It also runs on the xor of neighbouring words, and on the words' low bits.
+    It counts the ones in blocks of 1 to 1,024 words, and asks whether they can be guessed from the
+    blocks before, or vary too much or too little. It also runs on the xor of neighbouring words,
+    and on the words' low bits. It catches generators made of shifts and xors.
+
+    Parameters
+    ----------
+    x : source
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the strongest z of some thousands; for sound data it is between about 3 and 4.5
+        in size.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. Each sum of signed weights is then a centred
+    binomial one, and the sum of their squares is nearly chi-square.
+
+    Validity: from 64 words, and for the squares from 100 blocks. Their lower tail is a saddle point
+    of the exact law. It cannot see a flaw that leaves the numbers of ones as they should be.
+
+    References
+    ----------
+    Blackman and Vigna, "A New Test for Hamming-Weight Dependencies", arXiv:2108.13061.
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.hamming_weights(generators.PCG32(1).raw(10_000)).rejects()
+    False
     """
     return run_strongest(HammingWeights(), x, width)

@@ -118,8 +118,8 @@ def lagged_residues(x: Any, width: int | None = None, *, longest_lag: int = 10_0
     """Looks for a lagged Fibonacci rule behind values of a small range.
 
     It finds x[i] = ±x[i−j] ± x[i−k] + c, with any modulus, where only ⌊m·u⌋ or a remainder modulo
-    m is shown. The hypothesis is that the values are uniform and independent. The rule is chosen
-    on the first values and counted on later ones, so the null law is binomial at every length.
+    m is shown. It counts how often that sum falls on a few residues. It catches the usual
+    `rand() % 100` and `Next(6)`.
 
     Parameters
     ----------
@@ -134,8 +134,21 @@ def lagged_residues(x: Any, width: int | None = None, *, longest_lag: int = 10_0
     Returns
     -------
     Result
+        The statistic is the number of matches; for sound data it is 0 if no rule was proposed, and
+        else about the residues' share of the values checked.
         `counts` holds the `lags`, `factors` and `modulus` of the sum, the `residues` that it
         favours, and the `matches` among the values `checked`.
+
+    Notes
+    -----
+    Hypothesis: the values are uniform and independent. The rule is chosen on the first values and
+    counted on later ones, so the matches are binomial.
+
+    Validity: exact at every length. It sees only rules with two lags, at the start of the stream.
+
+    References
+    ----------
+    The test is fastrng's own.
 
     Examples
     --------

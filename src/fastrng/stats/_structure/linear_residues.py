@@ -99,9 +99,7 @@ def linear_residues(x: Any, width: int | None = None) -> Result:
     """Looks for a congruential generator behind values of a small range.
 
     It finds a combination of successive values that favours some residues, where only ⌊m·u⌋ or a
-    remainder modulo m is shown. The hypothesis is that the values are uniform and independent. The
-    rule is chosen on the first values and counted on later ones, so the null law is binomial, or
-    bounded by it, at every length.
+    remainder modulo m is shown.
 
     Parameters
     ----------
@@ -113,13 +111,22 @@ def linear_residues(x: Any, width: int | None = None) -> Result:
     Returns
     -------
     Result
-        `counts` is as in `lagged_residues`.
+        The statistic is the number of matches; for sound data it is 0 if no rule was proposed, and
+        else about the residues' share of the values checked. `counts` is as in `lagged_residues`.
 
     Notes
     -----
-    A state of up to 32 bits shows in about 50,000 rolls of a die. States of 48 and 64 bits show
-    only through scaling, to ranges from about 40 and 100; from 256 on, `lattice` finds them.
-    Remainders modulo more than 1,448 are searched only in their lowest bit.
+    Hypothesis: the values are uniform and independent. The rule is chosen on the first values and
+    counted on later ones, so the matches are binomial, or bounded by that law.
+
+    Validity: at every length. A state of up to 32 bits shows in about 50,000 rolls of a die. States
+    of 48 and 64 bits show only through scaling, to ranges from about 40 and 100; from 256 on,
+    `lattice` finds them. Remainders modulo more than 1,448 are searched only in their lowest bit.
+
+    References
+    ----------
+    The test is fastrng's own. Its search follows Blum, Kalai and Wasserman, "Noise-tolerant
+    learning, the parity problem, and the statistical query model", J. ACM 50 (2003).
 
     Examples
     --------
