@@ -1,7 +1,10 @@
 """Reading text, beside the usual ways to read it in Python."""
 
+import base64
+import json
 import shutil
 import subprocess
+import uuid
 
 import numpy as np
 import pytest
@@ -23,7 +26,11 @@ def as_bits(path):
 
 
 def as_hex(path):
-    return bytes.fromhex(path.read_text().replace("0x", "").replace(",", ""))
+    return bytes.fromhex(path.read_text().replace("0x", "").replace(",", "").replace("-", ""))
+
+
+def as_json_lines(path):
+    return np.array([json.loads(line)["value"] for line in path.read_text().splitlines()])
 
 
 def loadtxt(dtype, **options):
@@ -33,6 +40,7 @@ def loadtxt(dtype, **options):
 FLOATS = [word / 2**32 for word in WORDS]
 BYTE_ROWS = [row.tobytes().hex(" ") for row in np.array(WORDS, "u4").reshape(-1, 4)]
 BYTES = [word % 256 for word in WORDS]
+TOKENS = np.frombuffer(np.random.default_rng(2).bytes(32 << 15), "V32").tolist()
 TEXTS = {
     "bits_in_lines": (lines("{:032b}"), "numpy's mask", as_bits),
     "bits_one_a_line": (
@@ -40,7 +48,20 @@ TEXTS = {
         "numpy's mask",
         as_bits,
     ),
-    "hex_runs": (lines("{0:08x}{1:08x}" * 4), "bytes.fromhex", as_hex),
+    "hex_runs": (lines("{0:08x}{1:08x}" * 4).replace("\n", ""), "bytes.fromhex", as_hex),
+    "hex_tokens": (lines("{}", [raw.hex() for raw in TOKENS]), "bytes.fromhex", as_hex),
+    "uuids": (
+        lines("{}", [uuid.UUID(bytes=raw[:16], version=4) for raw in TOKENS]),
+        "bytes.fromhex",
+        as_hex,
+    ),
+    "base64_tokens": (
+        lines("{}", [base64.b64encode(raw[:30]).decode() for raw in TOKENS]),
+        "b64decode",
+        lambda path: base64.b64decode(path.read_bytes()),
+    ),
+    "log": (lines("I ({1}) rng: {0}"), "np.loadtxt", loadtxt(np.uint32, usecols=3)),
+    "json_lines": (lines('{{"n": {1}, "value": {0}}}'), "json.loads", as_json_lines),
     "hex_words": (lines("0x{:08X}"), "bytes.fromhex", as_hex),
     "hex_spaced_bytes": (np.array(WORDS, "u4").tobytes().hex(" ") + "\n", "bytes.fromhex", as_hex),
     "hex_bytes_in_lines": (lines(" {}", BYTE_ROWS), "bytes.fromhex", as_hex),

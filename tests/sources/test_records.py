@@ -41,6 +41,8 @@ def log(form):
         "Sample {n} = {w}",
         "rand[{n}]={w};",
         "RNG:{w}",
+        "Roll {n}: you rolled {w}!",
+        "The word is {w}.",
         "x={w}",
         "rand() = {w}",
         'id={n} value="{w}"',

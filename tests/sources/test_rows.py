@@ -151,13 +151,15 @@ def test_shuffles_of_named_things(cards, gap):
 
 def test_values_that_are_words():
     words = np.array(["heads", "tails"])[DRAWS[:, 0] % 2]
-    assert numbers(file_of(lines("{}", words, "toss\n"))) == ((DRAWS[:, 0] % 2).tolist(), 2)
+    for form, head in (("{}", "toss\n"), ("{1},{0}", "n,side\n"), ("flip {1}: {0}", "")):
+        assert numbers(file_of(lines(form, words, head))) == ((DRAWS[:, 0] % 2).tolist(), 2)
     assert numbers(words) == numbers(words.tolist()) == ((DRAWS[:, 0] % 2).tolist(), 2)
 
 
 def test_a_bonus_ball_is_left_out_and_noted():
     values = np.column_stack([SORTED, DRAWS[:, 6]])
     assert rows(table(values))[1] == rows(SORTED[:, ::-1])[1] == SORTED.tolist()
+    assert rows(np.column_stack([DRAWS, SHUFFLES[:, :2].ravel()]))[1] == DRAWS.tolist()
     assert "bonus ball" in notes(table(values))
 
 

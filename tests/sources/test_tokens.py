@@ -5,6 +5,7 @@ import json
 import secrets
 import string
 import uuid
+from urllib.parse import quote_plus
 
 import numpy as np
 import pytest
@@ -54,6 +55,7 @@ ENCODINGS = {
     "hex without zeros": lambda raw: f"{int.from_bytes(raw):#x}",
     "base 64": lambda raw: base64.b64encode(raw).decode(),
     "URL-safe": url_safe,
+    "escaped": lambda raw: quote_plus(base64.b64encode(raw)),
     "base 32": lambda raw: base64.b32encode(raw).decode(),
     "lower base 32": lambda raw: "id." + base64.b32encode(raw).decode().lower().rstrip("="),
     "an integer in base 62": lambda raw: in_base(raw, BASE62, 22),

@@ -224,6 +224,15 @@ def test_duplicates_have_their_lines_and_their_chance(tmp_path):
     assert (repeats.statistic, repeats.rejects()) == (len(short) - len(set(short)), False)
 
 
+def test_tokens_from_few_seeds_and_with_their_zeros_lost():
+    draw = np.random.default_rng(1)
+    seeded = [random.Random(int(seed)).randbytes(16).hex() for seed in draw.integers(0, 1024, 2000)]
+    (cause,) = battery(seeded).diagnoses
+    assert (cause.kind, "or 10 bits" in cause.text) == ("duplicate", True)
+    unpadded = ["".join(f"{byte:x}" for byte in draw.bytes(16)) for _ in range(1000)]
+    assert [cause.kind for cause in battery(unpadded).diagnoses] == ["damage"]
+
+
 def test_parts_that_count_or_follow_a_clock():
     draw = np.random.default_rng(1)
     counted = [f"{draw.bytes(8).hex()}{0xA31000 + 3 * n:06x}" for n in range(2000)]

@@ -1,6 +1,6 @@
 """The causes of a failure in tokens, draws, shuffles or a tally."""
 
-import itertools
+import bisect
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,7 @@ from fastrng._engine.contract import Counts, Test
 from fastrng._engine.plan import Plan, Tally
 from fastrng._results import Diagnosis, Result
 from fastrng._sources.forms import DrawForm, TokenForm
+from fastrng._sources.text.alphabets import HEX
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._multinomial import evenness
@@ -31,6 +32,9 @@ _LEVEL = math.log(1e-4)
 _PROOF = math.log(100)
 # A clock or a counter may wrap round, or be read by several workers, this often.
 _FALLS = 0.1
+# Duplicates are many from this share of the rows on, and so many tell the number of outcomes.
+_MANY = 0.02
+_COUNTABLE = 10
 # What is wrong with single values or places: these findings are their own causes.
 _OF_THE_LAW = ("tally", "draw_frequencies")
 
@@ -56,34 +60,61 @@ class _Run:
 def row_causes(plan: Plan, tally: Tally, failing: Sequence[Result]) -> list[Diagnosis]:
     """The causes that the counts of the rows confirm, each with the results that it explains."""
     run, form = _Run(plan, tally, failing), plan.layout.form
+    duplicates = next((result for result in failing if result.test == "duplicates"), None)
+    others = tuple(result.name for result in failing if result is not duplicates)
+    # Many copies make every count uneven, and so leave no other count to be believed.
+    if (
+        duplicates
+        and duplicates.statistic - duplicates.counts["expected"]
+        > _MANY * duplicates.counts["compared"]
+    ):
+        return [_duplicates(duplicates, others)]
     causes: list[Diagnosis] = []
     if isinstance(form, TokenForm) and run.names("token_places"):
-        causes = list(_of_tokens(run, *run.counted(TokenPlaces)[0]))
+        causes = list(_of_tokens(*run.counted(TokenPlaces)[0]))
     elif isinstance(form, DrawForm) and form.is_shuffle:
         causes = list(_of_shuffles(run))
-    if causes:
-        # Uneven rows make an uneven stream, and uneven pairs; but a duplicate may be news.
-        names = tuple(r.name for r in failing if r.test != "duplicates")
-        causes = [replace(cause, results=names) for cause in causes]
     elif names := run.names(*_OF_THE_LAW):
         worst = min((r for r in failing if r.name in names), key=lambda r: r.log10_pvalue)
-        explained = tuple(
-            r.name for r in failing if r.test != "duplicates" and r.test != "draw_patterns"
+        causes = [Diagnosis("distribution", worst.finding or "", worst.counts)]
+    # Uneven rows make an uneven stream, and uneven pairs; but a duplicate may be news.
+    causes = [replace(cause, results=others) for cause in causes]
+    return causes + [_duplicates(each, ()) for each in [duplicates] if each]
+
+
+def _duplicates(result: Result, others: tuple[str, ...]) -> Diagnosis:
+    text, total = result.finding or "", result.counts["compared"]
+    if result.statistic >= _COUNTABLE and (distinct := total - result.statistic) > 1:
+
+        def are_enough(outcomes: int) -> bool:
+            return -outcomes * math.expm1(-total / outcomes) > distinct - 0.5
+
+        outcomes = bisect.bisect(range(1, total**2), False, key=are_enough) + 1
+        text += (
+            f" As many would come by chance from about {float(f'{outcomes:.2g}'):,.0f} equally "
+            f"likely ones, or {math.log2(outcomes):.0f} bits."
         )
-        causes = [Diagnosis("distribution", worst.finding or "", worst.counts, None, explained)]
-    return causes + [
-        Diagnosis("duplicate", r.finding or "", r.counts, None, (r.name,))
-        for r in failing
-        if r.test == "duplicates" and form
-    ]
+    return Diagnosis("duplicate", text, result.counts, None, (result.name, *others))
 
 
-def _of_tokens(run: _Run, test: TokenPlaces, counts: Counts) -> Iterator[Diagnosis]:
+def _of_tokens(test: TokenPlaces, counts: Counts) -> Iterator[Diagnosis]:
     form, level = test.form, _LEVEL - math.log(len(test.form.places))
     if modulo := _modulo_bias(*test.pooled(counts)):
         yield modulo
         return
     tables = test.tables(counts["symbols"])
+    # Without its leading zero, a byte starts with 0 only if it is 0.
+    if (
+        form.is_cut
+        and form.places[0].alphabet == HEX.symbols
+        and 4 * tables[0][0] < tables[0].mean()
+    ):
+        text = (
+            f"The tokens differ in length, and only {tables[0][0] / tables[0].sum():.1%} start "
+            "with 0: leading zeros are lost, as when bytes are printed with %x and not %02x."
+        )
+        yield Diagnosis("damage", text, {"zeros": tables[0][0]})
+        return
     is_uneven = rough_log_ps(tables) < level
     is_bad = is_uneven | (rough_log_ps(test.tables(counts["steps"])) < level)
     sound = sum(
@@ -106,9 +137,8 @@ def _of_tokens(run: _Run, test: TokenPlaces, counts: Counts) -> Iterator[Diagnos
             f"{_places(form, columns)}: the symbols are not equally likely. At {form.character} "
             f"{place.column + 1}, {place.alphabet[symbol]!r} came in "
             f"{table[symbol] / table.sum():.1%} of the tokens, where {1 / len(table):.1%} is fair."
-            + rest
-            * (len(uneven) < 4)
         )
+        text += rest * (len(uneven) < 4)
         yield Diagnosis("distribution", text, {"places": columns, "sound_bits": sound})
 
 
@@ -161,9 +191,18 @@ def _counting_parts(
     form: TokenForm, kept: NDArray[np.uint8], is_bad: NDArray[np.bool_]
 ) -> Iterator[tuple[int, int, str]]:
     """The longest runs of faulty places that, read as one number, hardly ever fall."""
+    changes = (kept[1:] != kept[:-1]).mean(axis=0)
+
+    def follows(index: int) -> bool:
+        """A lower digit stands next, or past a separator, and changes no less often."""
+        is_near = form.places[index].column - form.places[index - 1].column <= 2
+        return bool(is_bad[index] and is_near and 2 * changes[index] >= changes[index - 1])
+
     first = 0
     while first < len(is_bad):
-        stop = first + len(list(itertools.takewhile(bool, is_bad[first : first + 64])))
+        stop = first + int(is_bad[first])
+        while first < stop < min(len(is_bad), first + 64) and follows(stop):
+            stop += 1
         found = (
             (end, how)
             for end in range(stop, first, -1)

@@ -45,7 +45,7 @@ def find_draws(table: NDArray[Any], declared: Declared) -> Drawn | None:
     drawn = None
     if table.ndim == 2 and table.dtype.kind in "iu" and 2 <= table.shape[1] <= LARGEST_POOL:
         table = table[: _SAMPLE // table.shape[1]]
-        drawn = _sorted_run(table) or _unsorted(table, is_stated) if len(table) else None
+        drawn = _sorted_run(table) or _unsorted_run(table, is_stated) if len(table) else None
     if is_stated and drawn is None:
         raise InputError(
             "draws must be whole numbers, two or more a row and as many in each, from a pool of "
@@ -90,17 +90,26 @@ def _sorted_run(table: NDArray[Any]) -> Drawn | None:
     return run if is_plain and _pool(table[:, run.first : run.stop]) else None
 
 
-def _unsorted(table: NDArray[Any], is_stated: bool) -> Drawn | None:
+def _unsorted_run(table: NDArray[Any], is_stated: bool) -> Drawn | None:
+    """All the columns, or all but a last one or two from a pool of their own."""
+    columns = table.shape[1]
+    if is_stated:
+        return Drawn(0, columns, 0) if _pool(table) else None
+    if _log_chance(table) < _COINCIDENCE:
+        return Drawn(0, columns, 0)
+    stops = (stop for stop in (columns - 1, columns - 2) if stop > 3)
+    return next(
+        (Drawn(0, n, 0) for n in stops if _log_chance(table[:, :n]) < 3 * _COINCIDENCE), None
+    )
+
+
+def _log_chance(table: NDArray[Any]) -> float:
+    """That independent values would repeat in so few of the rows; or 0, unless that is very few."""
     rows, size = table.shape
     slips = int(_repeats(table).any(axis=1).sum())
-    if is_stated:
-        return Drawn(0, size, 0) if _pool(table) else None
-    if rows < 2 or slips > _slips_allowed(rows):
-        return None
-    if not (pool := _pool(table)) or (table == table[0]).all():
-        return None
-    log_chance = (rows - slips) * float(np.log1p(-np.arange(size) / pool).sum())
-    return Drawn(0, size, 0) if log_chance + slips * math.log(rows) < _COINCIDENCE else None
+    if slips > _slips_allowed(rows) or not (pool := _pool(table)) or (table == table[0]).all():
+        return 0
+    return (rows - slips) * float(np.log1p(-np.arange(size) / pool).sum()) + slips * math.log(rows)
 
 
 def _repeats(table: NDArray[Any]) -> NDArray[np.bool_]:
@@ -173,8 +182,8 @@ def draws_reader(
     reader = RowReader(layout, rows, _note(form, layout, declared), origin)
     if size < columns:
         reader.notes.append(
-            f"Only values {drawn.first + 1} to {drawn.stop} of each {unit}'s {columns} are sorted "
-            "together; the others, such as a bonus ball, were not tested."
+            f"Only values {drawn.first + 1} to {drawn.stop} of each {unit}'s {columns} are one "
+            "draw; the others, such as a bonus ball, were not tested."
         )
     return reader
 

@@ -37,6 +37,8 @@ class TokenForm:
     # What the user would call a token's line, and one of its columns.
     unit: str = "line"
     character: str = "character"
+    # Whether they differ in length, so that only their first columns are tested.
+    is_cut: bool = False
 
     @property
     def name(self) -> str:

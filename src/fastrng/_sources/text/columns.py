@@ -11,8 +11,9 @@ from fastrng._sources.draws import find_draws
 from fastrng._sources.reader import Declared
 from fastrng._sources.sniffing import AS_RAW
 from fastrng._sources.text.blocks import HEAD, Row, Text, decoded, share, shown
+from fastrng._sources.text.cells import DECIMAL, FEWEST_TOKENS, are_tokens, as_floats
 from fastrng._sources.text.parsing import cut_fields
-from fastrng._sources.text.tables import DECIMAL, Table, as_floats, used
+from fastrng._sources.text.tables import Table, used
 
 _DELIMITERS = {b"\t": "tabs", b";": "semicolons", b"|": "bars", b",": "commas", b" ": "spaces"}
 _THOUSANDS = re.compile(rb"-?[1-9]\d{0,2}(?: \d{3}){0,6}")
@@ -83,7 +84,7 @@ def _find_table(lines: list[bytes], text: Text) -> Table | None:
     numbers = Table.find(lines, wants_columns=_wants_columns(lines, declared))
     if numbers and numbers.numeric == numbers.filled and len(numbers.rows) > numbers.start:
         return numbers
-    tokens = Table.of_tokens(lines) if declared.allows("csv", "tokens") else None
+    tokens = Table.of_strings(lines) if declared.allows("csv", "tokens") else None
     if not numbers or not tokens or 2 * len(numbers.rows) < len(tokens.rows):
         return tokens or numbers
     names = _header(tokens, declared.column)
@@ -96,6 +97,8 @@ def _find_table(lines: list[bytes], text: Text) -> Table | None:
     ]
     if not data or declared.format == "tokens" or tokens.delimiter != numbers.delimiter:
         return tokens
+    if not are_tokens(tokens.column(tokens.numeric[0])):
+        return numbers
     if names and any(_SECRET_NAME.search(names[n]) for n in tokens.numeric):
         listed = _listed(names, sorted(data + tokens.numeric))
         raise InputError(
@@ -116,7 +119,7 @@ def _unknown(name: str) -> InputError:
 
 def _no_table(head: bytes) -> InputError:
     if _BASE64.fullmatch(head):
-        return _unknown("base64")
+        return _unknown(f"base64, or fewer tokens than the {FEWEST_TOKENS} that are needed")
     if 2 * len(_MILLIONS.findall(head)) > head.count(b"\n"):
         return _unknown("numbers with thousands separators")
     start = shown(head.lstrip().partition(b"\n")[0])

@@ -10,7 +10,8 @@ from fastrng._errors import InputError
 from fastrng._sources.reader import Reader
 from fastrng._sources.tallies import MOST_FACES, tally_reader
 from fastrng._sources.text.blocks import HEAD, Row, Text, decoded, share, shown
-from fastrng._sources.text.tables import STAMP, find_delimiter, split, used
+from fastrng._sources.text.cells import STAMP
+from fastrng._sources.text.tables import find_delimiter, split, used
 
 COUNT_NAME = re.compile(
     rb"(?i)(?:\w+[ _.])?(?:counts?|cnt|freq|frequency|frequencies|tally|observed|occurr?ences?"

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fastrng._sources.draws import LARGEST_POOL
 from fastrng._sources.text.blocks import Row, Text, decoded, shown
-from fastrng._sources.text.tables import NUMBER
+from fastrng._sources.text.cells import NUMBER
 
 _FEWEST_LINES = 8
 _MOST_WORDS = 64
@@ -17,7 +17,7 @@ _FACE = re.compile(rb"""[^\s,;|"'\[\]()]+""")
 
 def numbered(text: Text) -> Text | None:
     """The text with a number for each word, and the words as its `faces`."""
-    if not text.declared.allows("csv", "draws") or text.declared.column is not None:
+    if text.faces or not text.declared.allows("csv", "draws") or text.declared.column is not None:
         return None
     lines = text.first_lines()
     rows = [row for line in lines if (row := _FACE.findall(line))]

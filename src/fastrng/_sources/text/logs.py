@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from fastrng._sources.text.blocks import Text, decoded, shown
+from fastrng._sources.text.cells import NUMBER, STAMP
 from fastrng._sources.text.naming import choose_field, holds_values, listed, named
-from fastrng._sources.text.tables import NUMBER, STAMP, find_delimiter
+from fastrng._sources.text.tables import find_delimiter
 
 _LINES = 400
 _LONGEST = 1000
@@ -21,6 +22,8 @@ _NUMBER = re.compile(NUMBER.pattern + rb"|[0-9a-fA-F]{2}")
 # More numbers may follow the first, as in a line of hex bytes.
 _MORE = re.compile(rb"(?:(?:, *| +)(?:%b)(?![\w:.=]))*+" % _NUMBER.pattern)
 _BLANKS = rb"[ \t]*+"
+# After one of these, the last word of a line is a value, however often it comes.
+_SIGNS = (b":" + _BLANKS, b"=" + _BLANKS, b">" + _BLANKS)
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class _Field:
     @property
     def pattern(self) -> re.Pattern[bytes]:
         """It matches every line. A value is taken with any damage, for the parser to report."""
-        value = rb"[^\n]+" if self.ends_the_line else rb"[^\s,;&|\"')\]}>]+" + _MORE.pattern
+        value = rb"[^\n]+" if self.ends_the_line else rb"[^\s,;&|!\"')\]}>]+(?<!\.)" + _MORE.pattern
         return re.compile(rb"(?:[^\n]*?%b(%b))?[^\n]*\n" % (self.lead, value))
 
 
@@ -86,7 +89,12 @@ def _fields(lines: list[bytes]) -> dict[str, _Field]:
     for line in lines:
         for tag, lead, start, stop in _values(line, tags):
             # The last number of a run stands for it: the first may be a counter.
-            found[tag, lead].append((re.split(rb"[, ]", line[start:stop])[-1], stop == len(line)))
+            found[tag, lead].append(
+                (
+                    re.split(rb"[, ]", line[start:stop].rstrip(b"."))[-1],
+                    stop == len(line) and line[-1:] != b".",
+                )
+            )
     fields: dict[str, _Field] = {}
     for (tag, lead), values in found.items():
         if len(values) >= common:
@@ -104,7 +112,7 @@ def _values(line: bytes, tags: set[bytes]) -> Iterator[tuple[bytes, bytes, int, 
         start, at = piece.span()
         if piece["stamp"]:
             tag, lead = b"", b"(?:%b)" % STAMP.pattern + _BLANKS
-        elif piece[0] in tags:
+        elif piece[0] in tags and not (at == len(line) and lead.endswith(_SIGNS)):
             tag, lead = piece[0], rb"(?<!\w)%b(?!\w)" % re.escape(piece[0]) + _BLANKS
         elif re.search(rb"[,;|\t]", piece[0]) and not line[:start].endswith((b":", b"=", b">")):
             tag = None

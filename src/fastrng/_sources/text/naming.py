@@ -2,7 +2,7 @@
 
 from fastrng._errors import InputError
 from fastrng._sources.text.blocks import share, shown
-from fastrng._sources.text.tables import NUMBER, STAMP, are_tokens, counts_on
+from fastrng._sources.text.cells import NUMBER, STAMP, are_tokens, counts_on
 
 
 def choose_field(fields: dict[str, list[bytes]], column: str | int | None, medium: str) -> str:

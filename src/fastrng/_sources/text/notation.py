@@ -9,7 +9,7 @@ from typing import Literal
 from fastrng._errors import InputError
 from fastrng._sources.reader import Declared
 from fastrng._sources.text.blocks import Text, share, shown
-from fastrng._sources.text.tables import DECIMAL, as_floats
+from fastrng._sources.text.cells import DECIMAL, as_floats
 
 _MOST_TOKENS = 4000
 _HEX = re.compile(rb"[0-9a-fA-F]+")

@@ -28,13 +28,14 @@ _STEPS: tuple[Callable[[Text], Text | Reader | None], ...] = (
     dumps.read,
     dieharder.read,
     counts.read,
-    faces.numbered,
+    faces.numbered,  # whole lines of words, which would be taken for a log's tags
     logs.unwrapped,
     spellings.respelled,
     spellings.digits_of_a_constant,
     # Fields
     columns.cut,
     # Values; the last resort is numbers
+    faces.numbered,
     tokens.read,
 )
 

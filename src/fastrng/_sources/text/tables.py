@@ -8,19 +8,16 @@ from dataclasses import dataclass
 from typing import Self
 
 from fastrng._sources.text.blocks import Row, share
-
-DECIMAL = re.compile(rb"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
-NUMBER = re.compile(DECIMAL.pattern + rb"|0[xX][0-9a-fA-F]+|(?=[a-fA-F]*\d|.{8})[0-9a-fA-F]+")
-_MONTH = rb"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
-STAMP = re.compile(
-    rb"(?:\d{4}[-/]\d\d[-/]\d\d[T_ ]?)?\d\d?:\d\d:\d\d++(?!:\w\w)"
-    rb"(?:\.\d+|,\d{3}(?= ))?(?:Z|[-+]\d\d:?\d\d| [AP]M)?"
-    rb"|\d{4}[-/]\d\d[-/]\d\d(?![-\w])|\d\d?[./]\d\d?[./]\d{4}(?![.\w])(?: \d\d?:\d\d(?::\d\d)?)?"
-    rb"|\[ *\d+\.\d+\]|\d\d?[ -]%b[ -]\d{4}|%b \d\d?, \d{4}" % (_MONTH, _MONTH)
+from fastrng._sources.text.cells import (
+    DECIMAL,
+    FEWEST_TOKENS,
+    NUMBER,
+    are_tokens,
+    are_words,
+    as_floats,
+    counts_on,
 )
-FEWEST_TOKENS = 8
-_TOKEN = re.compile(rb"[!-~]{4,}")
-_GROUPED = re.compile(rb"-?[1-9]\d{0,2}(?:([,.'])\d{3}(?:\1\d{3})*)?")
+
 _NAME = re.compile(rb"[A-Za-z][a-z_]*(?:[A-Z][a-z]+|I[Dd])?\d?:?|[A-Z_]+")
 _DECORATION = re.compile(rb"^\s*#|[-=_*~]{3}")  # a comment, or an underline
 _DRAW = re.compile(rb"\d\d?(?: \d\d?){2,}")
@@ -70,7 +67,7 @@ class Table:
     delimiter: bytes
     start: int
     rows: list[Row]
-    # The columns that hold numbers, and those that hold anything.
+    # The columns that hold values, and those that hold anything.
     numeric: list[int]
     filled: list[int]
     # The rows above the numbers, with the number of each line.
@@ -107,40 +104,28 @@ class Table:
         return [row[number] for row in self.rows if number < len(row)]
 
     @classmethod
-    def of_tokens(cls, lines: Sequence[bytes]) -> Self | None:
-        """The table whose `numeric` columns are those of tokens that are no numbers, if any."""
+    def of_strings(cls, lines: Sequence[bytes]) -> Self | None:
+        """The table whose data are tokens that are no numbers; or else words. None if neither."""
         last = [line for line in lines if line.strip()][-_TYPICAL_ROWS:]
         delimiter = find_delimiter(last, wants_columns=True)
         # Tokens may have any sign in them, but not as many of it in each.
-        if 2 * max(Counter(line.count(delimiter) for line in last).values()) <= len(last) * 1.5:
-            delimiter = b" "
-        is_quoted = 4 * sum(line.count(b'"') in (2, 4, 6, 8, 10, 12) for line in last) > 3 * len(
-            last
-        )
-        cut = split if is_quoted or delimiter != b" " else lambda line, _: line.split()
-        rows = {n: row for n, line in enumerate(lines) if any(row := cut(line, delimiter))}
+        counts = Counter(line.count(delimiter) for line in last)
+        delimiter = delimiter if max(counts.values(), default=0) > 0.75 * len(last) else b" "
+        is_quoted = share(re.compile(rb'[^"]*(?:"[^"]*"[^"]*)+'), last) > 0.75
+        is_plain = delimiter == b" " and not is_quoted
+        cut = (line.split() if is_plain else split(line, delimiter) for line in lines)
+        rows = {n: row for n, row in enumerate(cut) if any(row)}
         columns = _columns(list(rows.values())[1:][-_TYPICAL_ROWS:])
         filled = [n for n, cells in enumerate(columns) if 2 * len(cells) > len(columns[0])]
-        chosen = [n for n in filled if are_tokens(columns[n]) and not _holds_numbers(columns[n])]
+        strings = [n for n in filled if not _holds_numbers(columns[n])]
+        chosen = [n for n in strings if are_tokens(columns[n])]
+        may_be_prose = delimiter == b" " and len(columns) > 1
+        chosen = chosen or [n for n in strings if not may_be_prose and are_words(columns[n])]
         if not chosen or len(rows) < FEWEST_TOKENS:
             return None
-        body = [
-            row[chosen[0]] for row in list(rows.values())[len(rows) // 4 :] if len(row) > chosen[0]
-        ]
-        fitting = (
-            n
-            for n, row in rows.items()
-            if filled[-1] < len(row)
-            and _is_like(row[chosen[0]], body)
-            and not lines[n].startswith(b"# ")
-        )
-        if (start := next(fitting, None)) is None:
+        cells = {n: row[chosen[0]] for n, row in rows.items() if len(row) > filled[-1]}
+        if (start := _first_string(cells, rows, lines)) is None:
             return None
-        # Below a header, a row as wide that is no second header is data, however spoilt.
-        wide = [n for n, row in rows.items() if n < start and len(row) == len(rows[start])]
-        named = [n for n in wide if _NAME.fullmatch(rows[n][chosen[0]].replace(b" ", b"_"))]
-        spoilt = [n for n in wide if named and n > named[-1] and not _DECORATION.search(lines[n])]
-        start = min([start, *spoilt])
         preamble = {n: row for n, row in rows.items() if n < start}
         data = [row for n, row in rows.items() if n >= start]
         return cls(delimiter, start, data, chosen, filled, preamble, is_quoted)
@@ -149,35 +134,26 @@ class Table:
         return counts_on(self.column(number))
 
 
-def counts_on(cells: Sequence[bytes]) -> bool:
-    """Whether the cells are row numbers, offsets or times, in either order."""
-    values = as_floats(cells[:200])
-    steps = [later - earlier for earlier, later in itertools.pairwise(values)]
-    if len(values) >= 3 and values[0] in (0, 1) and set(steps) == {1}:
-        return True
-    # A few steps back are damaged lines, or the start of a second run.
-    back = min(sum(step < 0 for step in steps), sum(step > 0 for step in steps))
-    return len(set(values)) >= 12 and 50 * back <= len(values)
-
-
-def are_tokens(cells: Sequence[bytes]) -> bool:
-    """Whether the cells are strings of about one length, and neither words nor times."""
-    if not cells or share(_TOKEN, cells) < 0.9 or share(STAMP, cells) > 0.5:
-        return False
-    if share(_GROUPED, cells) > 0.9:
-        return False
-    lengths = sorted(map(len, cells))
-    low, high = lengths[len(cells) // 10], lengths[-1 - len(cells) // 10]
-    are_words = share(re.compile(rb"[A-Za-z][a-z]*\W?|[A-Z_]+"), cells) > 0.9
-    if are_words and (low < high or 2 * len(set(cells)) < len(cells)):
-        return False
-    return low == high or (low >= 8 and high <= 2 * low)
+def _first_string(
+    cells: dict[int, bytes], rows: dict[int, Row], lines: Sequence[bytes]
+) -> int | None:
+    """The line on which a column of strings starts, below any title and header."""
+    body = list(cells.values())[len(cells) // 4 :]
+    fitting = (n for n, cell in cells.items() if _is_like(cell, body) and lines[n][:2] != b"# ")
+    if (start := next(fitting, None)) is None:
+        return None
+    # Below a header, a row as wide that is no second header is data, however spoilt.
+    wide = [n for n in cells if n < start and len(rows[n]) == len(rows[start])]
+    header = max((n for n in wide if _NAME.fullmatch(cells[n].replace(b" ", b"_"))), default=start)
+    return next((n for n in wide if n > header and not _DECORATION.search(lines[n])), start)
 
 
 def _is_like(cell: bytes, tokens: list[bytes]) -> bool:
     """Whether a line near the top is a token, perhaps a damaged one, and not a header."""
-    if _MISSING.fullmatch(cell):
+    if _MISSING.fullmatch(cell) or cell in tokens:
         return True
+    if are_words(tokens):
+        return False
     if _NAME.fullmatch(cell) and share(_NAME, tokens) < 0.01 and len(tokens) * len(cell) > 200:
         return False
     lengths, symbols = set(map(len, tokens)), set(b"".join(tokens))
@@ -276,10 +252,3 @@ def _holds_numbers(cells: Sequence[bytes]) -> bool:
 
 def _is_hex(columns: Sequence[Sequence[bytes]], numeric: Sequence[int]) -> bool:
     return share(DECIMAL, [cell for n in numeric for cell in columns[n]]) < 0.9
-
-
-def as_floats(cells: Sequence[bytes]) -> list[float]:
-    """The cells that are numbers: decimal if most are, and otherwise hex."""
-    if share(DECIMAL, cells) >= 0.9:
-        return [float(cell.replace(b",", b".")) for cell in cells if DECIMAL.fullmatch(cell)]
-    return [int(cell, 16) for cell in cells if re.fullmatch(rb"(0[xX])?[0-9a-fA-F]{1,32}", cell)]

@@ -21,14 +21,16 @@ from fastrng._sources.rows import SpelledReader
 from fastrng._sources.text import bases
 from fastrng._sources.text.alphabets import HEX, Pattern, find_pattern, slips_allowed
 from fastrng._sources.text.blocks import LONGEST_BLANK, Text, decoded, share, shown
+from fastrng._sources.text.cells import DECIMAL, FEWEST_TOKENS, are_tokens
 from fastrng._sources.text.parsing import BlankLines, new_state
-from fastrng._sources.text.tables import DECIMAL, FEWEST_TOKENS, are_tokens
 
 LONGEST_TOKEN = 4096
 _SAMPLE_BYTES = 1 << 20
 _BLOCK = 1 << 19
 _HEX_WORD = re.compile(rb"(0[xX])?[0-9a-fA-F]{1,16}|0b[01]+")
 _HEX_RUN = re.compile(rb"(0[xX])?[0-9a-fA-F]+")
+_ESCAPE = re.compile(rb"%(2[BbFf]|3[Dd])")
+_ESCAPED = re.compile(rb"[\w.-]*+(?:%b[\w.-]*+)+" % _ESCAPE.pattern)
 # xxd -p writes a stream of bytes in lines of so many digits.
 _XXD_LINE = 60
 
@@ -38,6 +40,9 @@ def read(text: Text) -> Reader | None:
     if declared.format != "tokens" and not declared.alphabet and not _holds_tokens(text):
         return None
     declared.forbid("tokens", "width", "range", "byteorder")
+    if share(_ESCAPED, [cell for row in text.cells for cell in row]) > 0.2:
+        text.notes.append("The escapes %2B, %2F and %3D were read as +, / and =.")
+        text = text.rewritten(lambda block, _: _ESCAPE.sub(_unescaped, block))
     character, sample = "character", _sample(text)
     if not declared.alphabet and (rewritten := bases.as_hex(text, sample)):
         text, is_hex = rewritten
@@ -45,7 +50,7 @@ def read(text: Text) -> Reader | None:
     width, most = _lengths(text, sample)
     whole = b"".join(token[:width] for token in sample if width <= len(token) <= most)
     pattern = find_pattern(np.frombuffer(whole, np.uint8).reshape(-1, width), declared.alphabet)
-    form = TokenForm(pattern.places, text.unit, character)
+    form = TokenForm(pattern.places, text.unit, character, is_cut=width < most)
     lines = Lines()
     rows = Pieces.fed_by(_rows(text, pattern, most, lines), row_type(np.uint8, width))
     reader = _reader(form, pattern, rows)
@@ -54,10 +59,19 @@ def read(text: Text) -> Reader | None:
     return text.read_by(reader, what, is_hex=pattern.alphabet == HEX)
 
 
+def _unescaped(escape: re.Match[bytes]) -> bytes:
+    return bytes([int(escape[1], 16)])
+
+
 def _holds_tokens(text: Text) -> bool:
     """Numbers of up to 64 bits, and runs of digits, are left to be read as numbers."""
     cells = [cell for row in text.cells for cell in row]
-    if not text.declared.allows("csv") or len(cells) < FEWEST_TOKENS or not are_tokens(cells):
+    if (
+        text.faces
+        or not text.declared.allows("csv")
+        or len(cells) < FEWEST_TOKENS
+        or not are_tokens(cells)
+    ):
         return False
     if share(DECIMAL, cells) > 0.5 or share(_HEX_WORD, cells) > 0.9:
         return False

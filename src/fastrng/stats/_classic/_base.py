@@ -15,7 +15,6 @@ from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats._classic._numbers import Numbers, top_32_bits
 from fastrng.stats._shares import LONG_SEGMENTS
-from fastrng.stats._small import came as came
 
 # Cells are pooled until each expects this many.
 LEAST_EXPECTED = 10

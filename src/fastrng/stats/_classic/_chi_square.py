@@ -15,9 +15,10 @@ from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
+from fastrng.stats._classic._base import LEAST_EXPECTED, worst_cell
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import FINE, MOST_CELLS, Numbers
+from fastrng.stats._small import came
 
 _TEXTBOOK_LEAST = 5
 

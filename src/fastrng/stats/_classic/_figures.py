@@ -16,10 +16,11 @@ from fastrng._errors import InputError, InputTypeError
 from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout, View
 from fastrng.stats import _tails as tails
-from fastrng.stats._classic._base import came, ends, joined_ends
+from fastrng.stats._classic._base import ends, joined_ends
 from fastrng.stats._classic._figure_law import chernoff, moments
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import LONGEST_PATTERN, MOST_CELLS, Numbers
+from fastrng.stats._small import came
 
 Sets = tuple[tuple[tuple[int, ...], ...], ...]
 

@@ -13,9 +13,10 @@ from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng.stats._cells import fit, pool
-from fastrng.stats._classic._base import LEAST_EXPECTED, came, worst_cell
+from fastrng.stats._classic._base import LEAST_EXPECTED, worst_cell
 from fastrng.stats._classic._grid import GridTest
 from fastrng.stats._classic._numbers import Numbers
+from fastrng.stats._small import came
 
 # How many cards there are of each kind that is present, the most first.
 Shape = tuple[int, ...]
