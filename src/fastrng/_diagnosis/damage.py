@@ -47,12 +47,13 @@ def line_ends(sample: Sample) -> Cause | None:
         )
     # In words that are odd in other ways, 0x0C is as seldom before 0x0A.
     is_alone = 3 * np.count_nonzero(data[feeds - 1] == _CR - 1) > chance * len(feeds)
-    if not pairs and is_alone and tails.binomial_lower(0, len(feeds), chance) < SURE:
+    is_rare = 10 * pairs < chance * len(feeds)
+    if is_rare and is_alone and tails.binomial_lower(pairs, len(feeds), chance) < SURE:
         lost = feeds[dice(sample).random(len(feeds)) < 1 / 256]
         return Cause(
             "damage",
-            f"The capture is damaged: none of its {len(feeds):,} bytes 0x0A has 0x0D before it, "
-            f"where {len(feeds) * chance:,.0f} should. Reading in text mode drops those.",
+            f"The capture is damaged: {pairs} of its {len(feeds):,} bytes 0x0A have 0x0D before "
+            f"it, where {len(feeds) * chance:,.0f} should. Reading in text mode drops those.",
             {"damage": "0x0D lost", "count": len(feeds)},
             _from_bytes(sample, np.insert(data, lost, _CR)),
             "With as many put back",

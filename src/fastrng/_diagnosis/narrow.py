@@ -68,7 +68,12 @@ def _chosen(lens: Lens, bits: Sequence[int], kind: str, fact: str) -> Cause:
         stated, cure = {"width": width}, f"--width {width} (width={width})"
     elif stated:
         cure = f"--width {lens.width} {cure}"
-    details = {"bits": bits, "width": width, "of": lens.width, "options": cure.partition(" (")[0]}
+    details = {
+        "bits": list(bits),
+        "width": width,
+        "of": lens.width,
+        "options": cure.partition(" (")[0],
+    }
     mended = lens.reread(words, Layout.of_width(width))
     can_be_stated = lens.size == 1 or lens.sample.places.origin.first_byte == 0
     cure = f"Read with {cure}" if can_be_stated else "Without the other bits"

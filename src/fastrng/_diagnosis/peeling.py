@@ -1,13 +1,13 @@
 """Takes causes out of a sample one after another, from the simplest up."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from fastrng._diagnosis import bits, damage, narrow, repetition, rules, values
 from fastrng._diagnosis.cause import Cause
 from fastrng._diagnosis.sample import Sample
-from fastrng._diagnosis.stretches import odd_stretch, repeats_steadily
+from fastrng._diagnosis.stretches import Gauge, is_steady, odd_stretch, of_common_values, of_repeats
 from fastrng._diagnosis.trial import Bench, Suggestion
 
 Finder = Callable[[Sample], Cause | None]
@@ -50,8 +50,14 @@ def peel(
 ) -> Iterator[Cause]:
     """Each cause is found in what the one before left. `known` is what the searches say of
     `sample`, if they have run. In a part of a stream, no smaller part is looked for."""
-    in_a_stretch = [] if is_part else [_stale_throughout, partial(_stretch, bench=bench)]
-    finders = [*_PLAIN, *in_a_stretch, *_OF_VALUES]
+    # Clumps of equal words would pass for odd stretches, so a steady cause of those goes first.
+    in_a_stretch = (
+        partial(_throughout, finder=repetition.stale_reads, gauges=of_repeats),
+        narrow.few_values,
+        partial(_throughout, finder=values.frequent_values, gauges=of_common_values),
+        partial(_stretch, bench=bench),
+    )
+    finders = [*_PLAIN, *(() if is_part else in_a_stretch), *_OF_VALUES]
     tried: set[Finder] = set()
     original, is_rule_ruled_out, found = sample, False, 0
     while finders and found < _MOST_CAUSES and len(sample) >= _LEAST_NUMBERS:
@@ -77,10 +83,12 @@ def peel(
         tried.clear()
 
 
-def _stale_throughout(sample: Sample) -> Cause | None:
-    """Runs of equal words would pass for odd stretches, so these go first."""
-    cause = repetition.stale_reads(sample)
-    if cause and repeats_steadily(sample) and not bits.sticky_bits(sample, surely=True):
+def _throughout(
+    sample: Sample, finder: Finder, gauges: Callable[[Sample], Iterable[Gauge]]
+) -> Cause | None:
+    """The finder's cause, if it is alike all along, and no mere effect of sticky bits."""
+    cause = finder(sample)
+    if cause and is_steady(sample, gauges(sample)) and not bits.sticky_bits(sample, surely=True):
         return cause
     return None
 

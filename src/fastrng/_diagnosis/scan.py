@@ -16,6 +16,7 @@ Counts = NDArray[Any]
 _SURE, _SURE_AT_AN_END = 22.0, 14.0
 # An end is taken to lie wherever the log-likelihood is within this of its best.
 _DOUBT = 7.0
+_BINOMIAL = 1.5
 _LENGTH_RATIO = 1.25
 _MOST_STRETCHES = 4
 
@@ -102,7 +103,9 @@ def change(events: Counts, trials: Counts, ideal: float) -> Change | None:
     rest = [np.delete(each, slice(start, stop)) for each in (events, trials)]
     spread = _spread(rest[0], rest[1], outside)
     strength = ratio / spread
-    if strength < (_SURE_AT_AN_END if start == 0 or stop == blocks else _SURE):
+    # A spread that had to be estimated may be too small.
+    is_at_an_end = (start == 0 or stop == blocks) and spread < _BINOMIAL
+    if strength < (_SURE_AT_AN_END if is_at_an_end else _SURE):
         return None
     for _ in range(2):
         stretch = refined(events, trials, inside, outside, spread)

@@ -69,12 +69,16 @@ def _gauges(sample: Sample) -> Iterator[Gauge]:
             own.words, own.width, 1, 0.5, "neighbouring bits differ", ("dependence",), CHANGES
         )
         yield from _worst_bit(widest)
-    yield from (gauge for gauge in _of_repeats(sample) if gauge.ideal < 0.5)
+    yield from (gauge for gauge in of_repeats(sample) if gauge.ideal < 0.5)
+    yield from of_common_values(sample)
+
+
+def of_common_values(sample: Sample) -> Iterator[Gauge]:
     for lens in sample.lenses:
         yield from _commonest_value(lens) if lens.range > 2 else ()
 
 
-def _of_repeats(sample: Sample) -> Iterator[Gauge]:
+def of_repeats(sample: Sample) -> Iterator[Gauge]:
     for lens in sample.lenses:
         what = f"the {lens.noun}s equal the one before"
         yield Gauge(lens.repeats.view(np.uint8), 1, lens.size, 1 / lens.range, what, ("stale",))
@@ -125,8 +129,8 @@ def _changes(sample: Sample, gauges: Iterable[Gauge]) -> Iterator[tuple[Change, 
             yield found, gauge, block
 
 
-def repeats_steadily(sample: Sample) -> bool:
-    return not any(_changes(sample, _of_repeats(sample)))
+def is_steady(sample: Sample, gauges: Iterable[Gauge]) -> bool:
+    return not any(_changes(sample, gauges))
 
 
 def odd_stretch(sample: Sample) -> Found | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from fastrng._diagnosis.bits import chance_of
+from fastrng._diagnosis.bits import chance_of, has_independent_bits
 from fastrng._diagnosis.cause import Cause, listed, portion
 from fastrng._diagnosis.counting import histogram
 from fastrng._diagnosis.evidence import SURE, log_fit
@@ -80,6 +80,14 @@ def frequent_values(sample: Sample) -> Cause | None:
     total, keep, source = len(lens.words), np.ones(len(lens.words), bool), dice(sample)
     for value, (count, extra) in found.items():
         keep[lens.words == value] = source.random(count, np.float32) >= extra / count
+    mended = lens.kept(keep)
+    # Where counts are small, the peak of a bell would pass for a few frequent values.
+    if (
+        lens.has_fair_bits
+        and lens.width <= 16
+        and not has_independent_bits(Lens(mended, lens.size))
+    ):
+        return None
     counts = [count for count, _ in found.values()]
     usual = sum(counts) - sum(extra for _, extra in found.values())
     values = listed([lens.shown(value) for value in found]).replace(" and ", " or ")
@@ -96,7 +104,7 @@ def frequent_values(sample: Sample) -> Cause | None:
             "share": sum(counts) / total,
             "width": lens.width,
         },
-        lens.kept(keep),
+        mended,
         "Without them" if usual < 1 else "With the excess dropped",
     )
 

@@ -8,8 +8,9 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def share(count: float, total: float, expected: float = 0.5) -> str:
-    """A percentage with enough digits to tell it from the expected one."""
-    gap = abs(count / total - expected)
+    """A percentage with enough digits to tell it from the expected one, and from none and all."""
+    gaps = (abs(count / total - other) for other in (expected, 0, 1))
+    gap = min((each for each in gaps if each), default=0)
     return f"{count / total:.{max(0, 1 - math.floor(math.log10(100 * gap))) if gap else 0}%}"
 
 
