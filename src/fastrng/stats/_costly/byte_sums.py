@@ -93,8 +93,8 @@ class ByteSums(TurnTest):
         terms = [(c, f"x[i−{lag}]" if lag else "x[i]") for lag, c in enumerate(shown["factors"])]
         z = total / math.sqrt(shown["windows"])
         finding = (
-            f"In the {reading.name}, this sum is unevenly spread modulo {shown['modulus']}, by "
-            f"{z:.1f} times as much as chance would give:\n{phrases.linear_sum(terms)}"
+            f"In the {reading.name}, {phrases.linear_sum(terms)} is unevenly spread modulo "
+            f"{shown['modulus']}, by {z:.1f} times as much as chance would give."
         )
         return [self.result(z, log_p + math.log(relations), shown, finding)]
 

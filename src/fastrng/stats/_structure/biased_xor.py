@@ -51,9 +51,8 @@ class BiasedXorSearch(TurnTest):
 
     def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
         text = (
-            f"The generator mixes its bits too little. {self._finding(counts, layout)}\n"
-            "That can bias a simulation that uses nearby values together, and makes the generator "
-            "unfit for secrets."
+            f"Nearby words depend on one another. {self._finding(counts, layout)}\n"
+            "That can bias a simulation that uses them together, and makes them unfit for secrets."
         )
         details = counts | {"width": readings(layout)[counts["reading"]].view.width}
         return [Diagnosis("dependence", text, details)] if len(counts["masks"]) > 1 else []
