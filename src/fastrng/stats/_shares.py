@@ -41,16 +41,20 @@ class CostlyTest(WordTest):
     """Takes a growing share of the stream's slices."""
 
     segment_scale = LONG_SEGMENTS
+    version = 2
     first_slices: ClassVar[int]
 
     @abstractmethod
     def count_slice(self, words: Words, number: int) -> Counts | None: ...
 
+    def _first(self, layout: Layout) -> int:
+        """A guess at the size of the words gets less if a likelier view sees much the same."""
+        if self.view.origin == "own":
+            return self.first_slices
+        return -(-self.first_slices // (4 if layout.width >= 16 else self.view.width // 32))
+
     def count(self, segment: Segment) -> Counts | None:
-        length, first = segment.layout.segment_bits // self.view.width, self.first_slices
-        if self.view.origin != "own" and segment.layout.width >= 16:
-            # Such wide numbers are seldom pieces of wider ones.
-            first = -(-first // 4)
+        length, first = segment.layout.segment_bits // self.view.width, self._first(segment.layout)
         counted = [
             counts
             for k, number in enumerate(slices(segment))
