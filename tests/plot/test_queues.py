@@ -12,11 +12,22 @@ def test_the_path_and_its_steady_mean(ax):
     assert mean.get_ydata() == pytest.approx([1, 1])
 
 
-def test_a_long_path_is_thinned_but_keeps_its_peak(ax):
-    run = queues.simulate(20, 20, duration=2000, seed=1)
-    [path] = plot.queue_path(run, ax=ax).lines
-    assert len(path.get_xdata()) <= 4000 < len(run.arrivals)
-    assert max(path.get_ydata()) == run.path().values.max()
+def test_a_long_path_shows_its_mean_in_a_band(ax):
+    run = queues.simulate(10, 20, customers=10**5, seed=1)
+    running, _ = plot.queue_path(run, ax=ax).lines
+    assert running.get_ydata().mean() == pytest.approx(run.summary().L)
+    assert 0.5 < running.get_ydata().min() < running.get_ydata().max() < 2
+    # P(N > 3) is 1/16 and P(N > 4) is 1/32.
+    band = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert (band.min(), np.median(band[band > 0])) == (0, 4)
+
+
+@pytest.mark.parametrize("customers", [1000, 3000])
+def test_an_overloaded_queue_is_not_shown_emptying(ax, customers):
+    run = queues.simulate(30, 20, customers=customers, seed=1)
+    times, counts = plot.queue_path(run, ax=ax).lines[0].get_data()
+    assert ax.get_xlim()[1] == run.arrivals[-1] < run.duration
+    assert abs(counts[-1] - 10 * times[-1]) < 4 * np.sqrt(50 * times[-1])
 
 
 def test_states_against_theory(ax):
@@ -32,7 +43,7 @@ def test_states_against_another_theory(ax):
     assert ax.lines[0].get_ydata()[:2] == pytest.approx([0.6, 0.3])
 
 
-@pytest.mark.parametrize("arrival", [30, queues.Erlang(2, 10)])
+@pytest.mark.parametrize("arrival", [30, lambda rng: rng.random()])
 def test_states_with_no_theory(ax, arrival):
     plot.queue_states(queues.simulate(arrival, 20, duration=50, seed=1), ax=ax)
     assert ax.has_data()

@@ -388,3 +388,51 @@ def test_dates_with_an_origin_classes_and_lengths_for_options():
 def test_errors_name_the_cause(call, message):
     with pytest.raises((InputError, InputTypeError), match=message):
         call()
+
+
+def random_network(rng):
+    """Small whole times, so that many events fall on the same date."""
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def times():
+        return pick(Constant(1), stats.randint(0, 4), 1)
+
+    count = 3
+    routes = {
+        name: Route(
+            pick(times(), Batches(0.5, 3), Schedule([2, 0], 3)),
+            [(n, times(), pick(0, 1) if n == 1 else 0) for n in range(count)]
+            + [(Shortest(0, 2), times())],
+            routing=pick(None, rng.dirichlet(np.ones(5), 4)[:, :4]),
+            patience=pick(None, times()),
+        )
+        for name in "ab"
+    }
+    return multiclass(
+        routes,
+        [pick(1, 2, Schedule([2, 0, 1], 2)) for _ in range(count)],
+        discipline=[pick("fifo", "lifo"), pick("priority", "preemptive"), pick("fifo", "random")],
+        capacity=[pick(None, 2, 4) for _ in range(count)],
+        when_full=[pick("hold", "lose") for _ in range(count)],
+        overtime=pick(False, True),
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_books_balance_with_every_feature_at_once(seed):
+    rng = np.random.default_rng(seed)
+    run = random_network(rng).simulate(duration=150, periods=30, seed=rng, record=True)
+    summary, visits, (times, counts) = run.summary(), run.visits, run.path()
+    assert summary.inside == counts[-1].sum()
+    for number, station in enumerate(summary.stations):
+        rows = visits[visits["station"] == number]
+        served = rows[rows["outcome"] == "served"]
+        stays = served["wait"] + served["service"] + served["held"]
+        np.testing.assert_allclose(served["departure"] - served["arrival"], stays, atol=1e-9)
+        assert pytest.approx(np.diff(times) @ counts[:-1, number] / 150) == station.L
+        assert pytest.approx(station.L) == np.mean([period.L for period in station.periods])
+        assert sum(part.Lq for part in station.classes.values()) == pytest.approx(station.Lq)
+        assert station.arrived == station.departed + station.blocked + station.inside == len(rows)
+        assert (rows["server"] < 2).all()

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fastrng.queues import Constant, simulate
+from fastrng.queues import Batches, Constant, simulate
 
 pytestmark = pytest.mark.kernel
 
@@ -41,6 +41,24 @@ def test_lindley_agrees_with_the_event_loop(load, limits):
     for name in ("arrival", "start", "departure", "wait", "service"):
         np.testing.assert_allclose(lindley.customers[name], events.customers[name], atol=1e-8)
     assert_same_summary(lindley.summary(), events.summary())
+
+
+@pytest.mark.parametrize("servers", [1, 2, 10, 32])
+@pytest.mark.parametrize(
+    ("arrival", "service"), [(0.3, 1), (0.95, 1), (1.3, 1), (Batches(0.3, 3), Constant(1))]
+)
+def test_the_recursion_agrees_with_the_event_loop(servers, arrival, service, backend):
+    length = {"duration": 9000 / servers, "warmup": 5} if servers % 4 else {"customers": 9000}
+    if isinstance(arrival, Batches):
+        arrival = Batches(arrival.arrival * servers, arrival.size)
+    else:
+        arrival *= servers
+    recursion, events = (
+        simulate(arrival, service, servers, capacity=capacity, seed=1, **length).summary()
+        for capacity in (None, 10**4)
+    )
+    assert_same_summary(recursion, events)
+    assert recursion.wait_percentiles == pytest.approx(events.wait_percentiles, abs=1e-9)
 
 
 ticks = st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1, max_size=25)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # A longer path is drawn as its highs and lows over so many stretches, which looks the same.
 _STRETCHES = 2000
+_MOST_STEPS, _BAND_STRETCHES, _BAND_SAMPLES = 4000, 100, 1000
 _MOST_BARS = 100
 _SHARE_SHOWN = 0.999
 _LEVEL_COLOURS = (DATA, THEORY, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -33,27 +34,54 @@ def thinned(times: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], ND
     return np.repeat(times[starts], 2), np.stack(extremes, axis=1).ravel()
 
 
+def _running_band(
+    times: NDArray[Any], counts: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """For each of some stretches of time: its middle, its mean, and its 5% and 95% points."""
+    edges = np.linspace(times[0], times[-1], _BAND_STRETCHES + 1)
+    areas = np.interp(edges, times, np.append(0, np.cumsum(np.diff(times) * counts[:-1])))
+    dates = np.linspace(times[0], times[-1], _BAND_STRETCHES * _BAND_SAMPLES, endpoint=False)
+    samples = counts[np.searchsorted(times, dates, side="right") - 1].reshape(_BAND_STRETCHES, -1)
+    band = np.percentile(samples, [5, 95], axis=1)
+    return (edges[1:] + edges[:-1]) / 2, np.diff(areas) / np.diff(edges), band
+
+
 def queue_path(run: "Run | NetworkRun", *, ax: "Axes | None" = None) -> "Axes":
     """N(t), the number of customers present, with its mean in the steady state if that is known.
 
-    `run` comes from `queues.simulate`. A network's run has a line for each station.
+    `run` comes from `queues.simulate`. A network's run has a line for each station. The picture
+    ends at `run.horizon`, before any emptying that only the end of the arrivals brought about. A
+    path with too many steps to see is drawn as a running mean, in a band that holds it 90% of the
+    time.
     """
-    if not callable(getattr(run, "path", None)):
+    if not (callable(getattr(run, "path", None)) and hasattr(run, "horizon")):
         raise InputTypeError(f"run must come from queues.simulate, not be a {type(run).__name__}")
     times, counts = run.path()
-    ax = axes(ax)
+    shown = np.searchsorted(times, run.horizon) + 1
+    times, counts = np.minimum(times[:shown], run.horizon), counts[:shown]
+    ax, crowded, highest = axes(ax), len(times) > _MOST_STEPS, 1.0
     for number, column in enumerate(counts.reshape(len(times), -1).T):
-        style: dict[str, Any] = (
-            {"label": f"station {number}"} if counts.ndim > 1 else {"color": DATA}
-        )
-        ax.step(*thinned(times, column), where="post", linewidth=1, **style)
+        style: dict[str, Any] = {"color": DATA, "label": "running mean" if crowded else None}
+        if counts.ndim > 1:
+            style = {"label": f"station {number}"}
+        if crowded:
+            dates, means, band = _running_band(times, column)
+            [line] = ax.plot(dates, means, linewidth=1.3, **style)
+            name = "90% of the time" if counts.ndim == 1 else None
+            ax.fill_between(
+                dates, *band, color=line.get_color(), alpha=0.2, linewidth=0, label=name
+            )
+            highest = max(highest, band.max(), means.max())
+        else:
+            ax.step(times, column, where="post", linewidth=1, **style)
+            highest = max(highest, column.max())
     mean = getattr(getattr(run, "theory", None), "L", None) if counts.ndim == 1 else None
     if mean is not None:
         ax.axhline(mean, color=THEORY, linestyle="--", label=f"steady-state mean, {mean:.3g}")
-    if mean is not None or counts.ndim > 1:
-        legend(ax, "upper left", columns=2)
+    if mean is not None or counts.ndim > 1 or crowded:
+        legend(ax, "upper left", columns=3 if crowded else 2)
     ax.set(xlabel="time", ylabel="customers present", title="N(t)")
-    ax.set(xlim=(0, times[-1] or 1), ylim=(0, 1.2 * max(counts.max(), mean or 0, 1)))
+    ax.set(xlim=(0, times[-1] or 1), ylim=(0, 1.2 * max(highest, mean or 0)))
     ax.locator_params(axis="y", integer=True)
     return ax
 

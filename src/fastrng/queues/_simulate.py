@@ -150,16 +150,16 @@ def simulate_system(system: System, **options: Any) -> Run:
     station = system.station
     if station.discipline in WITH_PRIORITIES:
         raise InputError("priorities need classes of customers; use queues.simulate in Python")
-    return simulate(
-        system.arrival.times(),
-        system.service.times(),
-        station.servers,
-        capacity=station.capacity,
-        population=system.population,
-        discipline=station.discipline,
-        patience=system.patience_rate or None,
-        **options,
-    )
+    model = {
+        "arrival": system.arrival.times(),
+        "service": system.service.times(),
+        "servers": station.servers,
+        "capacity": station.capacity,
+        "population": system.population,
+        "discipline": station.discipline,
+        "patience": system.patience_rate or None,
+    }
+    return simulate(**model | options)
 
 
 def _by_class(name: str, given: Any, names: tuple[Hashable, ...]) -> list[tuple[str, Any]]:

@@ -47,7 +47,7 @@ def _spread(ratios: Ratios) -> tuple[Floats, Floats, Floats]:
             1 - shares * estimates
         )
         # What never happened in this run may be rare, not impossible, and it cannot say how rare.
-        known = (estimates > 0) & (shares * estimates < 1) & (count > 1)
+        known = (estimates > 0) & (shares * estimates < 1) & ((below > 0).sum(axis=1) > 1)
     return estimates, np.where(known, errors, math.nan), shares
 
 

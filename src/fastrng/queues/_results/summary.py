@@ -17,6 +17,8 @@ from fastrng.queues._results.periods import PeriodSummary, periods_table, summar
 from fastrng.queues._simulation.plan import Plan
 from fastrng.queues._theory.solution import LOSSES, MEASURES, Solution, as_percent
 
+_MOST_LEFT_OUT = 0.02
+
 
 @dataclass(frozen=True)
 class ClassSummary(Reportable):
@@ -108,7 +110,11 @@ class Summary(ClassSummary):
         if self.unit:
             lines.append(f"Times are in {self.unit}.")
         if self.classes:
-            classes = {label(name): part for name, part in self.classes.items()}
+            classes: dict[str, object] = {}
+            for name, part in self.classes.items():
+                classes[label(name)] = part
+                if self.theory and name in self.theory.classes:
+                    classes[f"{label(name)}, in theory"] = self.theory.classes[name]
             lines += ["", figures_table("class", classes, ("L", "W", "Wq", "throughput"))]
         if self.periods:
             lines += ["", periods_table(self.periods)]
@@ -207,6 +213,12 @@ def summarise(
         )
         periods = summarise_periods(measurements, calendar, station, unlimited, confidence, settled)
     doubts = cautions(totals, model, stages, ratios, outlook.steady, outlook.relaxation)
+    inside = totals.inside(station)
+    if periods and inside > _MOST_LEFT_OUT * counts["arrived"]:
+        doubts.append(
+            f"The W and Wq of the whole run leave out the {inside:,} still inside. Those of the "
+            "periods follow each customer to the end."
+        )
     return Summary(
         **values,
         **counts,
@@ -220,7 +232,7 @@ def summarise(
         little=little,
         little_error=ratio(abs(little - values["L"]), values["L"]),
         departed=counts["served"] + counts["abandoned"],
-        inside=totals.inside(station),
+        inside=inside,
         confidence=confidence,
         classes={
             name: ClassSummary(**class_figures(totals.flow_ratios([stage]), [stage]))
