@@ -151,7 +151,7 @@ class Plan:
     @property
     def exponential(self) -> bool:
         """Whether every stream is uniform, or exponential and given by its rate."""
-        return not self.model.initial and all(
+        return not self.crowd and all(  # with a crowd, a Feed must watch that time goes on
             role == "uniform" or (law and law.length and isinstance(law.given, numbers.Real))
             for role, _, law in self.sources
         )
