@@ -52,3 +52,8 @@ void fr_binary_fractions(const uint64_t *fractions, size_t count, uint64_t nudge
  * `delimiter` of ' ' stands for any run of blanks. The block ends in a newline. */
 size_t fr_cut_fields(const uint8_t *text, size_t length, uint8_t delimiter, size_t first,
                      size_t last, size_t least, size_t most, uint8_t *out, fr_text_state *state);
+
+/* How many of `lines` go as predicted: `left` more on `line`, and then `each` on every line that
+ * is `step` further on. */
+size_t fr_lines_in_run(const uint64_t *lines, size_t count, uint64_t line, uint64_t left,
+                       uint64_t each, uint64_t step);

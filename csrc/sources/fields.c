@@ -77,3 +77,14 @@ size_t fr_cut_fields(const uint8_t *text, size_t length, uint8_t delimiter, size
     }
     return (size_t)(written - out);
 }
+
+size_t fr_lines_in_run(const uint64_t *lines, size_t count, uint64_t line, uint64_t left,
+                       uint64_t each, uint64_t step) {
+    size_t i = 0;
+    for (; i < count && lines[i] == line; i++)
+        if (!--left) {
+            left = each;
+            line += step;
+        }
+    return i;
+}

@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fastrng._native import lib
+
 # Who set the width or range: the user, an array's dtype, the values, or the kind of source.
 Bounds = Literal["declared", "dtype", "inferred", "source"]
 
@@ -24,28 +26,20 @@ class Lines:
 
     def extend(self, lines: NDArray[np.uint64]) -> None:
         """Hears the lines of the next numbers."""
-        if self._is_full or not len(lines):
-            return
-        starts = np.flatnonzero(np.append(True, lines[1:] != lines[:-1]))
-        counts = np.diff(starts, append=len(lines))
-        steps = np.diff(lines[starts], append=lines[-1] + np.uint64(1))
-        changes = (counts[1:] != counts[:-1]) | (steps[1:] != steps[:-1])
-        for row in np.flatnonzero(np.append(True, changes)).tolist():
-            index = self._known + int(starts[row])
-            run = index, int(lines[starts[row]]), int(counts[row]), int(steps[row])
-            if not self._continues(run):
-                if len(self._runs) == _MOST_RUNS:
-                    self._known, self._is_full = index, True
-                    return
-                self._runs.append(run)
-        self._known += len(lines)
-
-    def _continues(self, run: tuple[int, int, int, int]) -> bool:
-        if not self._runs:
-            return False
-        first, line, count, step = self._runs[-1]
-        rows, spare = divmod(run[0] - first, count)
-        return not spare and run[1:] == (line + rows * step, count, step)
+        lines = np.ascontiguousarray(lines)
+        while len(lines) and not self._is_full:
+            if self._runs:
+                first, line, each, step = self._runs[-1]
+                rows, used = divmod(self._known - first, each)
+                taken = lib.fr_lines_in_run(
+                    lines, len(lines), line + rows * step, each - used, each, step
+                )
+                self._known, lines = self._known + taken, lines[taken:]
+            if len(lines):
+                each = int(np.searchsorted(lines, lines[0], "right"))
+                step = int(lines[each] - lines[0]) if each < len(lines) else 1
+                self._runs.append((self._known, int(lines[0]), each, step))
+                self._is_full = len(self._runs) == _MOST_RUNS
 
     def of(self, index: int) -> int | None:
         if not 0 <= index < self._known:

@@ -233,12 +233,28 @@ def _row(found: list[Any]) -> str:
     return _joined([value for row in rows for value in row], "\t")
 
 
+def _plain_values(lines: list[bytes], path: Path) -> bytes | None:
+    """A shortcut, in one call of the parser, for lines that are a record with one value each."""
+    try:
+        nodes = _DECODER.decode("[" + b",\n".join(lines).decode() + "]")
+        for key in path:
+            nodes = [node[key] for node in nodes]
+        plain = "\n".join([*nodes, ""])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return None
+    is_regular = len(nodes) == len(lines) == plain.count("\n") and all(nodes)
+    return plain.encode(errors="replace") if is_regular else None
+
+
 def _by_line(text: Text, path: Path, is_python: bool) -> Text:
     skipped = text.skipper(_LACKING)
 
     def rewrite(block: bytes, line: int) -> bytes:
+        lines = block.split(b"\n")[:-1]
+        if (plain := None if is_python else _plain_values(lines, path)) is not None:
+            return plain
         rows = []
-        for number, data in enumerate(block.split(b"\n")[:-1], line):
+        for number, data in enumerate(lines, line):
             documents = _parsed(data, number, is_python)
             found = [each for document in documents for each in _found(document, path)]
             rows.append(_row(found) + "\n")

@@ -48,7 +48,7 @@ def read(text: Text) -> Reader | None:
         text, is_hex = rewritten
         character, sample = "hex digit" if is_hex else character, _sample(text)
     width, most = _lengths(text, sample)
-    whole = b"".join(token[:width] for token in sample if width <= len(token) <= most)
+    whole = b"".join([token[:width] for token in sample if width <= len(token) <= most])
     pattern = find_pattern(np.frombuffer(whole, np.uint8).reshape(-1, width), declared.alphabet)
     form = TokenForm(pattern.places, text.unit, character, is_cut=width < most)
     lines = Lines()
