@@ -57,7 +57,8 @@ def _tests(entry: Any) -> Sequence[Test]:
     if factory is None or (isinstance(entry, partial) and entry.args):
         raise InputTypeError(
             f"{entry!r} cannot be in a suite; list functions from fastrng.stats, their names, "
-            "or functools.partial of them with keywords"
+            "or functools.partial of them with keywords; make a test of your own with "
+            "fastrng.testing.custom_test"
         )
     try:
         return [factory(**options)]

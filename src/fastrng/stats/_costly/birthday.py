@@ -85,5 +85,39 @@ class BirthdaySpacings(CostlyTest):
 
 @in_battery(BirthdaySpacings)
 def birthday_spacings(x: Any, width: int | None = None) -> Result:
-    """Tests for repeated spacings between sorted points, in 1 to 16 dimensions."""
+    """Tests for repeated spacings between sorted points, in 1 to 16 dimensions.
+
+    Points on a lattice are spaced too regularly, so it finds congruential and lagged generators.
+
+    Parameters
+    ----------
+    x : source
+        At least 2,048 words.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of repeated spacings in the least likely grid; for sound data it
+        is near that grid's entry in `counts["expected"]`.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. Among n points in k cells, the repeats are
+    then nearly Poisson with mean n³/4k.
+
+    Validity: from 1,024 points in a grid, with twice the known error of that mean allowed for. It
+    takes a share of a long stream, which `counts` gives.
+
+    References
+    ----------
+    Marsaglia, "A current view of random number generators" (1985).
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.birthday_spacings(generators.MinStd(1).raw(10**5), 31).rejects(1e-9)
+    True
+    """
     return run_strongest(BirthdaySpacings(), x, width)

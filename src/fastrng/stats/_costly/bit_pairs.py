@@ -117,11 +117,81 @@ class Avalanche(_PairTest):
 
 @in_battery(BitPairs)
 def bit_pairs(x: Any, width: int | None = None) -> Result:
-    """Tests every pair of bits, within a word and up to four words apart, for correlation."""
+    """Tests every pair of bits, within a word and up to four words apart, for correlation.
+
+    It finds crosstalk between the lines of a device, and bits that a generator copies.
+
+    Parameters
+    ----------
+    x : source
+        At least 6,144 words.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is a z-score; for sound data it is within ±5.5, as the worst of many. `counts`
+        holds the two `bits` and their `lag`.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. Each count is then exactly binomial, and the
+    worst is corrected for their number.
+
+    Validity: any length from 6,144 words. It takes a share of a long stream, which `counts` gives.
+
+    References
+    ----------
+    The test is fastrng's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> x = np.random.PCG64(1).random_raw(10**4)
+    >>> stats.bit_pairs(x >> 1 << 1 | x >> 63).counts["bits"]
+    (63, 0)
+    """
     return run_strongest(BitPairs(), x, width)
 
 
 @in_battery(Avalanche)
 def avalanche(x: Any, width: int | None = None) -> Result:
-    """Tests whether bits flip fairly and independently between words 1 to 1,024 apart."""
+    """Tests whether bits flip fairly and independently between words 1 to 1,024 apart.
+
+    It finds a counter that goes through a weak hash.
+
+    Parameters
+    ----------
+    x : source
+        At least 6,144 words.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is a z-score; for sound data it is within ±5.5, as the worst of many. `counts`
+        holds the two `bits` and their `lag`.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. Each count is then exactly binomial, and the
+    worst is corrected for their number.
+
+    Validity: any length from 6,144 words. It takes a share of a long stream, which `counts` gives.
+
+    References
+    ----------
+    Webster and Tavares, "On the design of S-boxes" (1985), for the criteria.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> x = np.arange(10**4, dtype=np.uint64) * 0x9E3779B97F4A7C15
+    >>> stats.avalanche(x ^ x >> 32).rejects(1e-9)
+    True
+    """
     return run_strongest(Avalanche(), x, width)

@@ -103,15 +103,13 @@ class ByteSums(TurnTest):
 def byte_sums(x: Any, width: int | None = None, *, deep: bool = False) -> Result:
     """Tests for linear relations among successive words, modulo 3, 5 and 17.
 
-    Those residues depend only on the sum of a word's bytes. They give away generators that add and
-    rotate (Kelsey, Schneier and Wagner, 1999), in windows of 10, 6 and 4 words. The hypothesis is
-    that the words are uniform and independent. The p-value is Freedman's bound (1975), which holds
-    at every length.
+    Those residues depend only on the sum of a word's bytes, and a rotation just multiplies them. So
+    they give away generators that add and rotate.
 
     Parameters
     ----------
     x : source
-        At least 2¹⁷ bits, as bytes or as words of whole bytes.
+        At least 2¹⁷ bits, as bytes or as words of 16, 24, ... 64 bits.
     width : int, optional
         The bits in each word.
     deep : bool, optional
@@ -120,8 +118,21 @@ def byte_sums(x: Any, width: int | None = None, *, deep: bool = False) -> Result
     Returns
     -------
     Result
-        `counts` holds the `modulus`, and the `factors` of the least even sum, the newest word's
-        first.
+        The statistic is the largest Fourier coefficient, in units of its usual size; for sound data
+        it is below 4.5. `counts` holds the `modulus`, and the `factors` of that sum, the newest
+        word's first.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. Each coefficient is then a martingale but for
+    a known drift, and the p-value is Freedman's bound on it.
+
+    Validity: any length. A relation must fit in 10, 6 or 4 words, for the moduli 3, 5 and 17.
+
+    References
+    ----------
+    Kelsey, Schneier and Wagner, "Mod n cryptanalysis" (1999). Freedman, "On tail probabilities for
+    martingales" (1975).
 
     Examples
     --------

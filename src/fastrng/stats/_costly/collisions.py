@@ -86,5 +86,40 @@ class Collisions(CostlyTest):
 
 @in_battery(Collisions)
 def collisions(x: Any, width: int | None = None) -> Result:
-    """Tests for too many or too few repeats among words, tuples of them, and their differences."""
+    """Tests for too many or too few repeats among words, tuples of them, and their differences.
+
+    Too few give away a generator whose output is its whole state; too many, one that misses values.
+
+    Parameters
+    ----------
+    x : source
+        At least 256 words.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of repeats in the least likely grid; for sound data it is near
+        that grid's entry in `counts["expected"]`.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The repeats are then a sum of independent
+    indicators, for which the Poisson law with the exact mean is conservative.
+
+    Validity: any length from 256 words. Words of 32 bits that never repeat show after about 4 MB.
+    It takes a share of a long stream, which `counts` gives.
+
+    References
+    ----------
+    Knuth, "The Art of Computer Programming", volume 2, section 3.3.2. Vatutin and Mikhailov (1982),
+    for the law.
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.collisions(generators.MinStd(1).raw(10**6), 31).rejects(1e-9)
+    True
+    """
     return run_strongest(Collisions(), x, width)

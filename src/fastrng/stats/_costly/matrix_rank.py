@@ -86,5 +86,38 @@ class BitMatrixRank(PartTest):
 
 @in_battery(BitMatrixRank)
 def bit_matrix_rank(x: Any, width: int | None = None) -> Result:
-    """Tests the GF(2) ranks of 256 × 256 and 1024 × 1024 matrices of bits, and of low bits."""
+    """Tests the GF(2) ranks of 256 × 256 and 1024 × 1024 matrices of bits, and of low bits.
+
+    A linear relation among nearby bits lowers the rank of every matrix.
+
+    Parameters
+    ----------
+    x : source
+        At least 65,536 bits.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is how far the mean rank is below the side; for sound data it is near 0.85.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. The p-value is Chernoff's bound on the exact law
+    of the ranks.
+
+    Validity: from one matrix. A relation must fit in a row. It takes a share of a long stream,
+    which `counts` gives.
+
+    References
+    ----------
+    Marsaglia and Tsay, "Matrices and the structure of random number sequences" (1985).
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.bit_matrix_rank(generators.get("xorshift32", 1).raw(4096), 32).rejects(1e-9)
+    True
+    """
     return run_strongest(BitMatrixRank(), x, width)

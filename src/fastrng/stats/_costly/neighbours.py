@@ -147,9 +147,8 @@ class NearNeighbours(TurnTest):
 def near_neighbours(x: Any, width: int | None = None, *, deep: bool = False) -> Result:
     """Tests whether places that agree on 24 to 32 bits also agree on the words around them.
 
-    It finds small states that mix slowly, products among their steps or not. The hypothesis is
-    that the bits are fair and independent. The p-value is Ville's bound (1939) on a likelihood
-    ratio, which holds for any number of pairs.
+    A small state that mixes slowly gives near futures to near pasts. It finds such generators,
+    whether or not they multiply.
 
     Parameters
     ----------
@@ -163,8 +162,21 @@ def near_neighbours(x: Any, width: int | None = None, *, deep: bool = False) -> 
     Returns
     -------
     Result
-        `counts` holds the number of `pairs`, and those `differing` in the xor of the bits that
-        `masks` picks from the word before and the word after.
+        The statistic is a z-score; for sound data it is within ±6, as the best of many. `counts`
+        holds the number of `pairs`, and those `differing` in the xor of the bits that `masks` picks
+        from the word before and the word after.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. Within a pair, such a xor then differs as a fair
+    coin does. The p-value is Ville's bound on a likelihood ratio.
+
+    Validity: any number of pairs. It sees little in a state of more than about four words.
+
+    References
+    ----------
+    The test is fastrng's own. The bound is from Ville, "Étude critique de la notion de collectif"
+    (1939).
 
     Examples
     --------

@@ -83,10 +83,7 @@ def bit_relations(x: Any, width: int | None = None, *, deep: bool = False) -> Re
     """Looks for a xor of any number of bits, in a long window, that never changes.
 
     It finds lagged rules with any taps and rotations, whose lowest bit has no carry, even if they
-    hold only at some places in a buffer. Windows have up to 2,048 bits, and buffers up to 23 words
-    within 16 MiB; `deep` makes that 4,096 and 64. The hypothesis is that the bits are fair and
-    independent. The relation is counted on windows that the search never saw, so the null law is
-    binomial at every length.
+    hold only at some places in a buffer.
 
     Parameters
     ----------
@@ -100,7 +97,21 @@ def bit_relations(x: Any, width: int | None = None, *, deep: bool = False) -> Re
     Returns
     -------
     Result
-        `counts` is as for `parities`; the places checked are `stride` words apart.
+        The statistic is a z-score; for sound data it is within ±4.5. `counts` is as for `parities`;
+        the places checked are `stride` words apart.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. The relation is counted on windows that the
+    search never saw, so its ones are exactly binomial.
+
+    Validity: any length from 2²² bits. Windows have up to 2,048 bits, and within 16 MiB it tries
+    buffers of 17 to 23 and 64 words, and their factors; `deep` makes that 4,096 bits and every
+    buffer up to 64 words.
+
+    References
+    ----------
+    The test is fastrng's own.
 
     Examples
     --------

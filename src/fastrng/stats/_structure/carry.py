@@ -111,5 +111,43 @@ class Carry(Search):
 
 @in_battery(Carry)
 def carry(x: Any, width: int | None = None) -> Result:
-    """Looks for a multiply-with-carry rule, plain or complementary, with a lag up to 8,192."""
+    """Looks for a multiply-with-carry rule, plain or complementary, with a lag up to 8,192.
+
+    It finds x[i] = ±a·x[i−r] + carry, in a base of 2ʷ or 2ʷ − 1, and gives the multiplier.
+
+    Parameters
+    ----------
+    x : source
+        At least 160 words, of 16 bits or more.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of fresh words that fit the rule; for sound data it is 0, of 64.
+        `counts` holds the `lag`, `multiplier` and `base` of a rule that was found.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The rule is checked on words that the search
+    never saw, so a binomial law bounds the p-value.
+
+    Validity: any length from 160 words. The words must be whole digits of the generator.
+
+    References
+    ----------
+    Marsaglia, "Random number generators" (2003), for the generators. The search is fastrng's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> x, c = (np.random.PCG64(1).random_raw(30) >> 32).tolist(), 1
+    >>> for _ in range(300):
+    ...     c, word = divmod(987654366 * x[-30] + c, 2**32)
+    ...     x.append(word)
+    >>> stats.carry(x, 32).counts["multiplier"]
+    987654366
+    """
     return run_strongest(Carry(), x, width)

@@ -116,6 +116,38 @@ class BitComplexity(Search):
 def bit_complexity(x: Any, width: int | None = None) -> Result:
     """Looks for a bit position that follows a linear recurrence over GF(2).
 
-    It reaches degree 44,497 on the lowest bit, 19,937 on the highest, and 1,280 on the others.
+    It finds xorshift generators, Mersenne Twisters and the lowest bit of lagged sums.
+
+    Parameters
+    ----------
+    x : source
+        At least 64 words.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the degree of the recurrence; for sound data it is half the number of words
+        read. `counts` holds the `bit`, and the `taps` if they are few.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. The number of sequences of each linear complexity
+    is known, so the law is exact.
+
+    Validity: any length from 64 words. It reaches degree 44,497 on the lowest bit, 19,937 on the
+    highest, and 1,280 on the others, and needs twice as many words.
+
+    References
+    ----------
+    Massey, "Shift-register synthesis and BCH decoding" (1969). Rueppel, "Analysis and Design of
+    Stream Ciphers" (1986).
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.bit_complexity(generators.get("xorshift32", 1).raw(200), 32).statistic
+    32.0
     """
     return run_strongest(BitComplexity(), x, width)

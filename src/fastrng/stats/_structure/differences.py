@@ -78,9 +78,7 @@ def differences(x: Any, width: int | None = None) -> Result:
     """Looks for a cycle in the differences of words whose distance is a large power of two.
 
     It finds quadratic and inversive generators modulo 2ⁿ, congruential ones with a very large
-    state, and their sums with a generator whose period is below 2¹⁸. The hypothesis is that the
-    words are uniform and independent. The cycle is checked on words that the search never saw, so
-    the null law is binomial at every length.
+    state, and their sums with a generator of a short period.
 
     Parameters
     ----------
@@ -92,15 +90,27 @@ def differences(x: Any, width: int | None = None) -> Result:
     Returns
     -------
     Result
-        `counts` holds the `order` and `stride` of the differences, and how many of 2,048 were
-        `near` the one `lag` places before.
+        The statistic is how many of 2,048 fresh differences are near the one `lag` places before;
+        for sound data it is about half. `counts` also holds their `order` and `stride`.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The cycle is checked on words that the search
+    never saw, so the statistic is exactly binomial.
+
+    Validity: any length from 8,192 words. It sees periods below 2¹⁸, and below a quarter of the
+    words, in the first 4 MB.
+
+    References
+    ----------
+    The test is fastrng's own.
 
     Examples
     --------
     >>> import numpy as np
     >>> from fastrng import stats
     >>> cubes = np.arange(10**4, dtype=np.uint64) ** 3 * 0x9E3779B97F4A7C15
-    >>> stats.differences(cubes >> 32, 32).counts["order"]
-    7
+    >>> stats.differences(cubes >> 32, 32).rejects(1e-9)
+    True
     """
     return run_strongest(Differences(), x, width)

@@ -116,5 +116,40 @@ class Lagged(Search):
 
 @in_battery(Lagged)
 def lagged(x: Any, width: int | None = None) -> Result:
-    """Looks for x[i] ≈ ±x[i−j] ± x[i−k], or their xor, with lags up to 65,536."""
+    """Looks for x[i] ≈ ±x[i−j] ± x[i−k], or their xor, with lags up to 65,536.
+
+    It finds lagged Fibonacci, subtract-with-borrow and shift-register generators, also behind an
+    added constant or counter.
+
+    Parameters
+    ----------
+    x : source
+        At least 256 words, of 8 bits or more.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of fresh words that fit the rule; for sound data it is 0, or
+        about 1% of them for bytes. `counts` holds the `lags`.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The rule is checked on words that the search
+    never saw, so a binomial law bounds the p-value.
+
+    Validity: any length from 256 words. Lags stop at 4,096 under a counter, and at 16 times the
+    range for narrow words.
+
+    References
+    ----------
+    The test is fastrng's own.
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.lagged(generators.LaggedFibonacci(24, 55, 2**32).raw(1000), 32).counts["lags"]
+    (24, 55)
+    """
     return run_strongest(Lagged(), x, width)

@@ -198,7 +198,39 @@ class Lattice(Search):
 def lattice(x: Any, width: int | None = None) -> Result:
     """Looks for a linear relation between successive words, or their high or low halves.
 
-    It finds congruential, multiply-with-carry and multiple recursive generators, even when only
-    the top of the state is shown. `counts["relation"]` holds the coefficients.
+    It finds congruential, multiply-with-carry and multiple recursive generators, even when only the
+    top of the state is shown.
+
+    Parameters
+    ----------
+    x : source
+        At least 1,088 words, of 8 bits or more; up to 1,632 if they are narrow.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is a z-score; for sound data it is below 3. `counts["relation"]` holds the
+        coefficients.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. On windows that the search never saw, the
+    cosines of the relation's sum then have mean 0, and Hoeffding's inequality bounds their total.
+
+    Validity: any length that is accepted. Relations have up to 16 terms, which reaches a state of
+    128 bits with 16 shown, or of 64 with 8 shown.
+
+    References
+    ----------
+    Stern, "Secret linear congruential generators are not cryptographically secure" (1987).
+    Hoeffding, "Probability inequalities for sums of bounded random variables" (1963).
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.lattice(generators.RANDU(1).raw(5000), width=31).counts["relation"]
+    (9, -6, 1)
     """
     return run_strongest(Lattice(), x, width)

@@ -158,11 +158,8 @@ class Parities(BiasedXorSearch):
 def parities(x: Any, width: int | None = None, *, deep: bool = False) -> Result:
     """Looks for a xor of up to 16 nearby bits that is 0 too often or too seldom.
 
-    It finds small generators that add, rotate, xor and multiply, and noisy lagged rules, after
-    Matsui's linear cryptanalysis (1993). It searches the words, their narrower pieces, and the
-    differences, sums and xors of neighbours. The hypothesis is that the bits are fair and
-    independent. Each candidate is counted on words that its search never saw, so the null law is
-    binomial at every length.
+    It finds small generators that add, rotate, xor and multiply, and noisy lagged rules. It
+    searches the words, their narrower pieces, and the differences, sums and xors of neighbours.
 
     Parameters
     ----------
@@ -176,16 +173,29 @@ def parities(x: Any, width: int | None = None, *, deep: bool = False) -> Result:
     Returns
     -------
     Result
-        `counts` holds the `masks` of the bits, the newest word's first; the xor's `ones` among the
-        places `checked`; and the number of `candidates`.
+        The statistic is a z-score; for sound data it is within ±5.5, as the best of many. `counts`
+        holds the `masks` of the bits, the newest word's first; the xor's `ones` among the places
+        `checked`; and the number of `candidates`.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. Each candidate is counted on words that its
+    search never saw, so its ones are exactly binomial.
+
+    Validity: any length from 2²⁰ bits. It samples the possible xors, up to 127 words back, and may
+    miss one. It sees a xor that is 0 in 51.5% of places, or 50.6% in its longer searches.
+
+    References
+    ----------
+    Matsui, "Linear cryptanalysis method for DES cipher" (1993). The search is fastrng's own.
 
     Examples
     --------
     >>> import numpy as np
     >>> from fastrng import stats
-    >>> x = np.random.PCG64(1).random_raw(1 << 20).view(np.uint32)
-    >>> x[2::3] = x[::3][: len(x) // 3] + x[1::3][: len(x) // 3]
-    >>> stats.parities(x).rejects(1e-9)
+    >>> x = np.random.PCG64(1).random_raw(3 << 17).view(np.uint32).reshape(-1, 3)
+    >>> x[:, 2] = x[:, 0] + x[:, 1]
+    >>> stats.parities(x.ravel()).rejects(1e-9)
     True
     """
     return run_strongest(Parities(deep), x, width)

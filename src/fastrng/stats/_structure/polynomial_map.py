@@ -92,9 +92,8 @@ class PolynomialMap(Search):
 def polynomial_map(x: Any, width: int | None = None) -> Result:
     """Looks for words that are a quadratic, cubic or inversive function of the one before.
 
-    The modulus may be any number, if the words show the whole state (Krawczyk, 1992). The
-    hypothesis is that the words are uniform and independent. The rule is checked on words that the
-    search never saw, so a binomial law bounds the p-value.
+    The modulus may be any number. It finds Blum, Blum and Shub's squares and inversive generators,
+    if they show their whole state.
 
     Parameters
     ----------
@@ -106,7 +105,20 @@ def polynomial_map(x: Any, width: int | None = None) -> Result:
     Returns
     -------
     Result
-        `counts` holds the `matches` among 32 words, and the `modulus` if a rule was found.
+        The statistic is the number of fresh words that fit the rule; for sound data it is 0, of 32.
+        `counts` holds the `modulus` if a rule was found.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The rule is checked on words that the search
+    never saw, so a binomial law bounds the p-value.
+
+    Validity: any length from 64 words. It reads only those, and finds nothing if some bits of the
+    state are hidden.
+
+    References
+    ----------
+    Krawczyk, "How to predict congruential generators" (1992).
 
     Examples
     --------

@@ -83,5 +83,42 @@ class Products(Search):
 
 @in_battery(Products)
 def products(x: Any, width: int | None = None) -> Result:
-    """Looks for x[i] = x[i−j] · x[i−k] modulo a power of two, with up to 10 low bits hidden."""
+    """Looks for x[i] = x[i−j] · x[i−k] modulo a power of two, with up to 10 low bits hidden.
+
+    It finds multiplicative Fibonacci generators.
+
+    Parameters
+    ----------
+    x : source
+        At least 128 words, of 14 bits or more.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of fresh words that fit the rule; for sound data it is 0, of 64.
+        `counts` holds the `lags` and `hidden_bits` of a rule that was found.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. The rule is checked on words that the search
+    never saw, so a binomial law bounds the p-value.
+
+    Validity: any length from 128 words. Lags reach 32,768 with no bits hidden, 512 with 8 and 32
+    with 10.
+
+    References
+    ----------
+    The test is fastrng's own.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> x = [pow(k, 41, 2**32) for k in range(3, 37, 2)]
+    >>> for _ in range(300):
+    ...     x.append(x[-5] * x[-17] % 2**32)
+    >>> stats.products(x, 32).rejects(1e-9)
+    True
+    """
     return run_strongest(Products(), x, width)

@@ -83,5 +83,39 @@ class Recurrence(Search):
 
 @in_battery(Recurrence)
 def recurrence(x: Any, width: int | None = None) -> Result:
-    """Looks for a linear recurrence of order up to 128, modulo the largest prime in the range."""
+    """Looks for a linear recurrence of order up to 128, modulo the largest prime in the range.
+
+    It finds multiple recursive generators whose order is too high for `lattice`.
+
+    Parameters
+    ----------
+    x : source
+        At least 32 words, of 31, 32, 61, 63 or 64 bits, or in a prime range above 256.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the order of the recurrence; for sound data it is just over half the number
+        of words read, which is 272 at most. `counts["factors"]` holds the coefficients of one that
+        holds.
+
+    Notes
+    -----
+    Hypothesis: the words are uniform and independent. Of the pᴺ sequences of N numbers, at most p²ᴸ
+    follow a recurrence of order L, which bounds the p-value.
+
+    Validity: any length from 32 words. It tries one modulus, and needs the whole of each number.
+
+    References
+    ----------
+    Massey, "Shift-register synthesis and BCH decoding" (1969).
+
+    Examples
+    --------
+    >>> from fastrng import generators, stats
+    >>> stats.recurrence(generators.MinStd(1).raw(100), 31).counts["factors"]
+    (16807,)
+    """
     return run_strongest(Recurrence(), x, width)

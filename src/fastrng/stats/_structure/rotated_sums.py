@@ -95,5 +95,42 @@ class RotatedSums(Search):
 
 @in_battery(RotatedSums)
 def rotated_sums(x: Any, width: int | None = None) -> Result:
-    """Looks for words that are sums or xors of up to five rotations of the last few words."""
+    """Looks for words that are sums or xors of up to five rotations of the last few words.
+
+    It finds small generators that only rotate, add and xor, in a few kilobytes.
+
+    Parameters
+    ----------
+    x : source
+        At least 1,024 words, of 16, 32 or 64 bits.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is a z-score; for sound data it is within ±4. `counts["terms"]` holds each lag
+        and rotation.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. The rule is counted on words that the search
+    never saw, so its agreements are exactly binomial.
+
+    Validity: any length from 1,024 words. It tries 4 or 5 terms at lag 2, and fewer up to lag 10.
+
+    References
+    ----------
+    The test is fastrng's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> x = np.random.PCG64(1).random_raw(4096).view(np.uint32)
+    >>> for i in range(3, len(x)):
+    ...     x[i] = (x[i - 3] << 5 | x[i - 3] >> 27) ^ x[i - 1]
+    >>> stats.rotated_sums(x).rejects(1e-9)
+    True
+    """
     return run_strongest(RotatedSums(), x, width)

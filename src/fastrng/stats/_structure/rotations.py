@@ -84,5 +84,43 @@ class Rotations(Search):
 
 @in_battery(Rotations)
 def rotations(x: Any, width: int | None = None) -> Result:
-    """Looks for outputs that combine two earlier ones, up to 128 back, under any rotations."""
+    """Looks for outputs that combine two earlier ones, up to 128 back, under any rotations.
+
+    It finds generators such as RANROT, through the numbers of ones in three related words.
+
+    Parameters
+    ----------
+    x : source
+        At least 2,048 words, of 8 bits or more.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is a z-score; for sound data it is within ±4. `counts["lags"]` holds the two
+        lags.
+
+    Notes
+    -----
+    Hypothesis: the bits are fair and independent. The lags are checked on words that the search
+    never saw, and an exponential supermartingale bounds the p-value.
+
+    Validity: any length from 2,048 words, though a rule needs several times that to show. It does
+    not see rules of three or more terms.
+
+    References
+    ----------
+    The test is fastrng's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> x = np.random.PCG64(1).random_raw(1 << 15).view(np.uint32)
+    >>> for i in range(17, len(x)):
+    ...     x[i] = (x[i - 17] << 5 | x[i - 17] >> 27) ^ x[i - 10]
+    >>> stats.rotations(x).rejects(1e-9)
+    True
+    """
     return run_strongest(Rotations(), x, width)
