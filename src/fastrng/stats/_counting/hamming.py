@@ -163,8 +163,8 @@ def hamming_weights(x: Any, width: int | None = None) -> Result:
     Returns
     -------
     Result
-        The statistic is the strongest z of some thousands; for sound data it is between about 3 and 4.5
-        in size.
+        The statistic is the strongest z of some thousands; for sound data it is between about 3
+        and 4.5 in size.
 
     Notes
     -----
