@@ -10,7 +10,7 @@ import pytest
 from fastrng import Report, battery, generators, read, stats
 from fastrng._cli.inputs import parse_positions, parse_range
 from fastrng._diagnosis import diagnose
-from fastrng._diagnosis.counting import longest_run, true_runs
+from fastrng._diagnosis.counting import chosen_keys, longest_run, true_runs
 from tests.diagnosis.test_planted import QUICK
 
 
@@ -36,7 +36,7 @@ def lines(values, form="{}"):
 def test_few_values_are_no_rule_and_no_cycle(rng, words):
     """In the default suite, whose searches all fail on these."""
     ones = only(np.packbits(rng.random(10**6) < 0.995).tobytes(), suite="default")
-    assert (ones.kind, ones.text[:21]) == ("bias", "99.5% of the bits are")
+    assert (ones.kind, ones.details["ones"]) == ("bias", pytest.approx(0.995, abs=3e-4))
     words[rng.random(len(words)) < 0.6] = 0
     zeros = only(words, suite="default")
     assert (zeros.kind, zeros.details["value"]) == ("frequent-value", 0)
@@ -166,7 +166,7 @@ def test_what_nothing_explains_is_only_observed(rng, words):
 def test_a_fault_in_diagnosis_does_not_lose_the_verdict(monkeypatch):
     monkeypatch.setattr(diagnose, "peel", None)
     with pytest.warns(RuntimeWarning, match="no cause could be looked for"):
-        report = battery(generators.RANDU(1), 10**5, suite="core")
+        report = battery(bytes(1000), suite="core")
     assert (report.verdict, report.diagnoses[0].kind) == ("fail", "unexplained")
 
 
@@ -190,3 +190,16 @@ def test_runs_against_a_plain_count(rng, least):
     assert lengths.tolist() == runs
     assert all(mask[start : start + n].all() for start, n in zip(starts, lengths, strict=True))
     assert longest_run(mask) == max(runs)
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize(("width", "length"), [(1, 30), (3, 12), (8, 4), (12, 3), (32, 1), (64, 1)])
+def test_keys_against_a_plain_choice(rng, width, length):
+    words = rng.integers(0, 2**width, 400, np.min_scalar_type(2**width - 1))
+    keys = {
+        i: int("".join(f"{word:0{width}b}" for word in words[i + 1 - length : i + 1]), 2)
+        for i in range(length - 1, 400)
+    }
+    is_chosen = {i: (key * 0x9E3779B97F4A7C15 - 1) % 2**64 < 2**64 / 9 for i, key in keys.items()}
+    expected = {i: key for i, key in keys.items() if is_chosen[i] or i >= 390}
+    assert dict(zip(*chosen_keys(words, width, length, 50, 10), strict=True)) == expected

@@ -41,3 +41,14 @@ def longest_run(mask: NDArray[np.bool_]) -> int:
             if (worn := mask[:-step] & mask[step:]).any():
                 mask, length = worn, length + step
     return length
+
+
+def chosen_keys(
+    words: Words, width: int, length: int, about: int, tail: int
+) -> tuple[NDArray[np.int64], NDArray[np.uint64]]:
+    """The places and contents of `about` so many windows of `length` words, and of the last few."""
+    most, room = (2**64 - 1) // (len(words) // about + 1), 4 * about + tail
+    places, keys = np.empty(room, np.int64), np.empty(room, np.uint64)
+    array = words, words.itemsize, len(words)
+    found = lib.fr_choose_keys(*array, width, length, most, tail, places, keys, room)
+    return places[:found], keys[:found]

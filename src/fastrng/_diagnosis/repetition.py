@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._diagnosis.cause import PREDICTABLE, Cause, portion
-from fastrng._diagnosis.counting import longest_run, true_runs
+from fastrng._diagnosis.counting import chosen_keys, longest_run, true_runs
 from fastrng._diagnosis.evidence import SURE
 from fastrng._diagnosis.places import Stretch
 from fastrng._diagnosis.sample import Lens, Mask, Sample
@@ -21,7 +21,7 @@ _MOST_RUNS = 8
 _FAR = 840
 _PAIRS_SHOWN = 3
 _AROUND = 128
-_KEY_BITS = 31
+_KEY_BITS = 30
 _MOST_KEYS = 1 << 16
 _LEAST_MATCH_BITS = 128
 
@@ -134,30 +134,14 @@ def correlation(values: NDArray[Any]) -> float:
     return float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0
 
 
-def _keys(sample: Sample) -> NDArray[Any]:
-    """For each place, a hash of the numbers from there that hold about 32 bits."""
-    keys: NDArray[Any] = sample.numbers.astype(
-        np.uint32 if sample.numbers.itemsize < 8 else np.uint64
-    )
-    held, width = 1, math.log2(sample.layout.range)
-    while held * width < _KEY_BITS - 0.1 and len(keys) > held:
-        later = keys[held:]
-        keys = keys[:-held] * keys.dtype.type(0x9E3779B1 + 2 * held**3)
-        keys += later
-        held *= 2
-    return keys
-
-
 def _likeliest_lag(sample: Sample) -> int:
-    """The commonest distance between equal keys, of a share that is chosen by content."""
-    keys = _keys(sample)
-    hashes = keys * keys.dtype.type(0x9E3779B97F4A7C15 >> 64 - 8 * keys.itemsize | 1)
-    chosen = hashes <= np.iinfo(keys.dtype).max // (len(keys) // _MOST_KEYS + 1)
-    # A short cycle may hold none of the chosen keys.
-    chosen[-_MOST_KEYS // 4 :] = True
-    places = np.flatnonzero(chosen)[-4 * _MOST_KEYS :]
-    places = places[np.argsort(keys[places], kind="stable")]
-    lags = np.diff(places)[keys[places[1:]] == keys[places[:-1]]]
+    """The commonest distance between equal keys of about 32 bits."""
+    words, width = sample.numbers, sample.lenses[0].width
+    length = min(64 // width, math.ceil(_KEY_BITS / math.log2(sample.layout.range)))
+    # A short cycle may hold none of the chosen keys, so the last are all taken.
+    places, keys = chosen_keys(words, width, length, _MOST_KEYS, _MOST_KEYS // 4)
+    order = np.argsort(keys, kind="stable")
+    lags = np.diff(places[order])[np.diff(keys[order]) == 0]
     lags, counts = np.unique(lags[lags > 1], return_counts=True)
     return int(lags[counts.argmax()]) if len(lags) else 0
 

@@ -142,7 +142,8 @@ def _extent(lens: Lens, probe: Probe) -> Stretch | None:
     # The places of the test, and more.
     doublings = (FIRST_PLACE << k for k in range(32))
     cuts = range(0, last, lens.sample.layout.segment_bits * 4 // lens.width)
-    places = sorted({0, last, *cuts, *(place for place in doublings if place < last)})
+    within = sorted({*cuts, *(place for place in doublings if place < last)})
+    places = [*within[:: probe.every], last]
     seen = [holds(place) for place in places]
     if all(seen) or not any(seen):
         return None

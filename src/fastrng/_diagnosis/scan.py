@@ -96,6 +96,7 @@ def change(events: Counts, trials: Counts, ideal: float) -> Change | None:
     if blocks < 4 or events.sum() in (0, trials.sum()):
         return None
     ratio, start, stop = _best_window(events, trials)
+    is_at_an_end = start == 0 or stop == blocks
     inside, outside = _rates(events, trials, start, stop)
     if abs(inside - ideal) < abs(outside - ideal):
         start, stop = (0, start) if start > blocks - stop else (stop, blocks)
@@ -104,8 +105,7 @@ def change(events: Counts, trials: Counts, ideal: float) -> Change | None:
     spread = _spread(rest[0], rest[1], outside)
     strength = ratio / spread
     # A spread that had to be estimated may be too small.
-    is_at_an_end = (start == 0 or stop == blocks) and spread < _BINOMIAL
-    if strength < (_SURE_AT_AN_END if is_at_an_end else _SURE):
+    if strength < (_SURE_AT_AN_END if is_at_an_end and spread < _BINOMIAL else _SURE):
         return None
     for _ in range(2):
         stretch = refined(events, trials, inside, outside, spread)

@@ -87,9 +87,15 @@ def _made_from_few(table: Histogram) -> Iterator[tuple[Floats, Shape]]:
 def _bell(table: Histogram, noun: str) -> Shape | None:
     middles, weights = (table.edges[1:] + table.edges[:-1] - 1) / 2, table.counts / table.total
     mean = float(weights @ middles)
-    deviation = math.sqrt(weights @ np.square(middles - mean))
+    # Sheppard's correction, for the width of a cell.
+    variance = weights @ np.square(middles - mean) - (table.edges[1] - table.edges[0]) ** 2 / 12
+    deviation = math.sqrt(max(variance, 0))
     first, second = table.value(0), table.value(table.range // 2)
-    if np.count_nonzero(table.counts) < 8 or isinstance(first, str) or 4 * deviation > table.range:
+    if (
+        np.count_nonzero(table.counts) < 8
+        or isinstance(first, str)
+        or not 0 < 4 * deviation < table.range
+    ):
         return None
     below = special.ndtr((table.edges - 0.5 - mean) / deviation)
     below[[0, -1]] = 0, 1
