@@ -39,3 +39,13 @@ def test_r_seeding():
     assert MT19937.from_r_seed(215).random(2).tolist() == [0.63207826483994722, 0.34860261366702616]
     runif = [0.2655086631, 0.3721238996, 0.5728533634]
     assert MT19937.from_r_seed(1).random(3) == pytest.approx(runif, abs=1e-10)
+
+
+def test_samples_are_those_of_r():
+    assert MT19937.from_r_seed(215).r_sample(2**32 - 1, 3).tolist() == [
+        1497245159,
+        3991456184,
+        3519494060,
+    ]
+    # set.seed(1); sample.int(6, 8, replace = TRUE), which rejects.
+    assert MT19937.from_r_seed(1).r_sample(6, 8).tolist() == [1, 4, 1, 2, 5, 3, 6, 2]

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from fastrng._lab import looking, queueing, testing
-from fastrng._lab.document import Table
+from fastrng._lab.answers import answers
+from fastrng._lab.document import Code, Table
 from fastrng._lab.showing import as_text
 
 
@@ -97,3 +98,25 @@ def test_degenerate_seeds_in_a_narrow_ascii_terminal(seed):
     assert text.isascii()
     assert "nan" not in text
     assert "triples of RANDU lie on only" in text.replace("\n", " ")
+
+
+def test_the_code_shown_prints_the_figures_shown(monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.setattr(testing, "_BATTERY_BITS", 10**4)
+    monkeypatch.setattr(testing, "SEEDS", 10)
+    printed = []
+    names = {"print": lambda *figures: printed.extend(map(str, figures))}
+    for answer in answers(7):
+        [code] = (block for block in answer.blocks if isinstance(block, Code))
+        exec(code.text, names)
+        cells = {
+            word
+            for rows in tables(answer)
+            for row in rows
+            for cell in row
+            for word in (cell, *cell.replace(",", "").split())
+        }
+        assert printed, answer.question
+        assert set(printed) <= cells, answer.question
+        printed.clear()
+    names["plt"].close("all")

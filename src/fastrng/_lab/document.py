@@ -41,7 +41,19 @@ class Findings:
     sentences: Sequence[str]
 
 
-Block = str | Table | Panels | Findings
+@dataclass(frozen=True)
+class Formulas:
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Code:
+    """Python that gives an answer's figures, after the code of the answers before it."""
+
+    text: str
+
+
+Block = str | Table | Panels | Findings | Formulas | Code
 
 
 @dataclass(frozen=True)

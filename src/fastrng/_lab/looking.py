@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from fastrng import generators, plot, theory
-from fastrng._lab import sketches
+from fastrng._lab import listings, sketches
 from fastrng._lab.document import Answer, Block, Panel, Panels, Table, listed
 from fastrng._report.pictures import Picture
 from fastrng._wording import counted
@@ -27,25 +28,32 @@ _BINS = 10
 _TRIPLES = 5000
 
 
-def _fractions(name: str, seed: int, count: int = VALUES) -> NDArray[np.float64]:
+def outputs(name: str, seed: int, count: int = VALUES) -> NDArray[Any]:
+    """The Mersenne Twister's are those of R's sample.int, by which the practical draws them."""
     generator = GENERATORS[name](seed)
-    return generator.raw(count) / float(generator.range)
+    if isinstance(generator, generators.MT19937):
+        return generator.r_sample(2**32 - 1, count).astype(np.uint32)
+    return generator.raw(count)
+
+
+def _fractions(name: str, seed: int, count: int = VALUES) -> NDArray[np.float64]:
+    return outputs(name, seed, count) / float(GENERATORS[name](seed).range)
 
 
 def the_generators(seed: int) -> Answer:
     rows = []
     for name, make in GENERATORS.items():
-        generator = make(seed)
-        first = ", ".join(map(str, generator.raw(3)))
-        rows.append((name, f"0 to {generator.range - 1}", first))
+        lowest = int(isinstance(generator := make(seed), generators.MT19937))
+        first = ", ".join(map(str, outputs(name, seed, 3)))
+        rows.append((name, f"{lowest} to {generator.range - 1}", first))
     rules = (
         "Von Neumann's method squares a number and trims both ends until four digits at most are "
         "left. RANDU multiplies by 65539 modulo 2³¹, and Standard Minimal by 16807 modulo "
-        "2³¹ − 1. The Mersenne Twister is seeded as R's set.seed does it. "
-        f"Each starts here from the seed {seed}."
+        "2³¹ − 1. The Mersenne Twister's values are those of set.seed and sample.int(2^32 - 1, k) "
+        f"in R, from version 3.6. Each starts here from the seed {seed}."
     )
     table = Table(("generator", "range", "first outputs"), rows, "<<<")
-    return Answer("Question 1. The four generators", [rules, table])
+    return Answer("Question 1. The four generators", [rules, table, listings.generators(seed)])
 
 
 def histograms(seed: int) -> Answer:
@@ -77,6 +85,7 @@ def histograms(seed: int) -> Answer:
             Table(("generator", "in a bin", "distinct values", "chi-square p"), rows),
             " ".join(remarks),
             _von_neumanns_fate(seed),
+            listings.HISTOGRAMS,
         ],
     )
 
@@ -121,6 +130,7 @@ def lag_plots(seed: int) -> Answer:
             Table(("generator", "distinct pairs", "correlation"), rows),
             " ".join(remarks),
             *_in_three_dimensions(seed),
+            listings.LAGS,
         ],
     )
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fastrng import plot, queues
-from fastrng._lab import sketches
-from fastrng._lab.document import Answer, Panel, Panels, Table, listed
+from fastrng._lab import listings, sketches
+from fastrng._lab.document import Answer, Formulas, Panel, Panels, Table, listed
 from fastrng._report.pictures import Picture
 from fastrng._wording import counted
 
@@ -59,9 +59,16 @@ def dates(days: Days) -> Answer:
             "The gaps between arrivals and the service times are exponential. Service starts on "
             "arrival, or when the customer in front leaves if that is later. With "
             f"{rate} arrivals and {SERVICE_RATE} services an hour, the day begins like this.",
+            Formulas(
+                [
+                    "Aₖ = Aₖ₋₁ − ln(1 − U) / λ, the arrival of customer k; each U is a new uniform",
+                    "Dₖ = max(Aₖ, Dₖ₋₁) − ln(1 − U) / μ, the departure",
+                ]
+            ),
             Table(("customer", "arrives", "is served from", "leaves"), rows),
             f"In {HOURS} hours, {len(run.arrivals)} arrived, where {rate * HOURS} were expected, "
             f"and {len(run.departures)} left.",
+            listings.DATES,
         ],
     )
 
@@ -99,6 +106,7 @@ def paths(days: Days) -> Answer:
             Panels([_panel(f"{rate} arrivals an hour", run) for rate, run in days.items()]),
             Table(("arrivals", "load", "came", "left", "at the end", "peak", "empty"), rows),
             " ".join(remarks),
+            listings.PATHS,
         ],
     )
 
@@ -146,8 +154,15 @@ def littles_law(days: Days, seed: int) -> Answer:
             "Below a load α of 1 there is a steady state, with E(N) = α / (1 − α). From 1 up there "
             "is none, and the means above describe this day alone. Na and Wa count only the wait "
             "for service.",
+            Formulas(
+                [
+                    "α = λ / μ,  E(N) = α / (1 − α),  E(W) = 1 / (μ − λ)",
+                    "E(Na) = α E(N),  E(Wa) = α E(W)",
+                ]
+            ),
             Table(("arrivals", "from", *_FIGURES), comparison, "<<>>>>"),
             " ".join(errors),
+            listings.LITTLE,
         ],
     )
 
@@ -176,5 +191,6 @@ def two_servers(days: Days, seed: int) -> Answer:
             f"{one.wait_probability:.0%} to {two.wait_probability:.0%} (in theory, from "
             f"{first.wait_probability:.0%} to {second.wait_probability:.0%}). No number of servers "
             f"can take the long-run mean below the {60 / SERVICE_RATE:g} minutes of service.",
+            listings.TWO_SERVERS,
         ],
     )

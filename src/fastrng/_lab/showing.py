@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from fastrng import _markup as markup
-from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table
+from fastrng._lab.document import Answer, Block, Code, Findings, Formulas, Panel, Panels, Table
 from fastrng._report.pictures import gallery
 from fastrng._wording import aligned, bullets, wrapped
 
 TITLE = "Random numbers and queues: a practical"
 
+_FORMULA = "margin:.3em 2em;font-family:serif;font-size:1.1rem"
+_CODE = "background:#f6f8fa;padding:.8rem;border-radius:.3rem"
 _PANEL_COLUMNS = 20
 # A Braille character is 4 rows of 2 dots; these are their bits.
 _BRAILLE = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
@@ -33,10 +35,15 @@ def _block_html(block: Block) -> str:
         return gallery(pictures, titled=True)
     if isinstance(block, Findings):
         return markup.bullet_list(block.sentences)
+    if isinstance(block, Formulas):
+        return markup.joined(markup.tag("p", line, style=_FORMULA) for line in block.lines)
+    if isinstance(block, Code):
+        return markup.tag("pre", markup.tag("code", markup.lines(block.text)), style=_CODE)
     return markup.tag("p", block)
 
 
 def as_text(answers: Sequence[Answer], columns: int, *, braille: bool) -> str:
+    """The code is left to the page."""
     parts = [TITLE.upper()]
     for answer in answers:
         parts.append(f"\n{answer.question}\n{'-' * min(columns, len(answer.question))}")
@@ -47,7 +54,9 @@ def as_text(answers: Sequence[Answer], columns: int, *, braille: bool) -> str:
                 parts.append("\n".join(bullets(block.sentences, columns)))
             elif isinstance(block, Panels):
                 parts.append(_panels_text(block, columns, braille))
-            else:
+            elif isinstance(block, Formulas):
+                parts.append("\n".join(wrapped(line, columns) for line in block.lines))
+            elif isinstance(block, str):
                 parts.append(wrapped(block, columns))
     return "\n\n".join(parts)
 

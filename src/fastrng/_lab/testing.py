@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.special import bdtrc
 
 from fastrng import battery, monobit, order, plot, runs
-from fastrng._lab import sketches
-from fastrng._lab.document import Answer, Block, Findings, Panel, Panels, Table, listed
-from fastrng._lab.looking import GENERATORS, LEVEL, VALUES
+from fastrng._lab import listings, sketches
+from fastrng._lab.document import Answer, Block, Findings, Formulas, Panel, Panels, Table, listed
+from fastrng._lab.looking import GENERATORS, LEVEL, VALUES, outputs
 from fastrng._report.pictures import Picture
 from fastrng._report.terminal import flagged_tests
 from fastrng._results import Result
@@ -32,10 +32,10 @@ class Trials:
 
     def __init__(self, seed: int) -> None:
         seeds = 1 + np.random.default_rng(seed).choice(LARGEST_SEED, SEEDS, replace=False)
+        self.seeds: list[int] = seeds.tolist()
         self.widths = {name: make(1).width for name, make in GENERATORS.items()}
         self.values = {
-            name: np.array([make(int(each)).raw(VALUES) for each in seeds])
-            for name, make in GENERATORS.items()
+            name: np.array([outputs(name, each) for each in self.seeds]) for name in GENERATORS
         }
 
     def results(self, test: Callable[[Any, int], Result]) -> dict[str, list[Result]]:
@@ -89,8 +89,16 @@ def frequency(trials: Trials) -> Answer:
             f"Are ones as common as zeros? Each test takes {VALUES} values, and is run from "
             f"{SEEDS} seeds drawn between 1 and {LARGEST_SEED:,}. The bits in each value are "
             f"{widths}. On the bits 1011010101, p = {monobit([0b1011010101], 10).pvalue:.4f}.",
+            Formulas(
+                [
+                    "S = (2ε₁ − 1) + … + (2εₙ − 1), over the n bits ε",
+                    "p = 2 (1 − Φ(|S| / √n)), where Φ is the normal distribution function",
+                ]
+            ),
+            f"The seeds of questions 3 to 5 are {', '.join(map(str, trials.seeds))}.",
             *_outcome(pvalues),
             *(_why_biased(trials, name, pvalues[name] < LEVEL) for name in _condemned(pvalues)),
+            listings.monobit(trials.seeds),
         ],
     )
 
@@ -133,9 +141,17 @@ def changes(trials: Trials) -> Answer:
         [
             "Do the bits change as often as they should? On the bits 1001101011, "
             f"p = {runs([0b1001101011], 10).pvalue:.4f}.",
+            Formulas(
+                [
+                    "π = the share of ones among the n bits. If |π − ½| ≥ 2 / √n, then p = 0",
+                    "V = 1 + the number of bits that differ from the next",
+                    "p = 2 (1 − Φ(|V − 2nπ(1 − π)| / (2 √n π(1 − π))))",
+                ]
+            ),
             *_outcome(_pvalues(results)),
             "A sequence whose share of ones is too far from a half fails the pre-test, and gets "
             f"p = 0. That happened to {listed(some) if some else 'none of the'} sequences.",
+            listings.RUNS,
         ],
     )
 
@@ -158,10 +174,18 @@ def orderings(trials: Trials) -> Answer:
             "Are the 24 orderings of four values equally common? These p-values are those of "
             f"order.test in R's randtoolbox. With {tuples} tuples for 24 cells, the chi-square law "
             "behind them is only a rough guide.",
+            Formulas(
+                [
+                    f"Nⱼ = the tuples in ordering j, where E = {tuples} / 24 are expected",
+                    "χ² = (N₁ − E)² / E + … + (N₂₄ − E)² / E",
+                    "p = the chance of a larger χ², with 23 degrees of freedom",
+                ]
+            ),
             *_outcome(as_in_r),
             "R takes one value from each quarter of the sequence, and drops a tuple that holds a "
             f"tie. fastrng's own test takes successive values, and counts ties.{caught}",
             Table(("generator", "tuples dropped", "rejected by R", "by fastrng"), rows),
+            listings.ORDER,
         ],
     )
 
@@ -176,5 +200,6 @@ def whole_battery(seed: int) -> Answer:
             f"{_BATTERY_BITS:,} bits of each generator.",
             Table(("generator", "verdict", "flagged by"), rows, "<<<"),
             Findings([f"{name}. {r.findings[0]}" for name, r in reports.items() if r.findings]),
+            listings.battery(_BATTERY_BITS),
         ],
     )

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastrng._checks import whole
 from fastrng._native import lib
@@ -59,6 +60,37 @@ class MT19937(Generator):
         # R discards 50 values, and the 51st goes to a slot that it then overwrites.
         generator._state[:_WORDS] = LCG(69069, 1, 2**32, seed % 2**32).jump(51).raw(_WORDS)
         return generator
+
+    def r_sample(self, n: int, size: int) -> NDArray[np.uint64]:
+        """What R, from version 3.6, gives for `sample.int(n, size, replace = TRUE)`.
+
+        Parameters
+        ----------
+        n : int
+            The values are from 1 to n, which may be up to 4.5 × 10¹⁵.
+        size : int
+            How many to draw.
+
+        Returns
+        -------
+        ndarray
+            For n above 10⁷, also R's sample without replacement, unless a value repeats.
+
+        Examples
+        --------
+        >>> from fastrng.generators import MT19937
+        >>> MT19937.from_r_seed(215).r_sample(2**32 - 1, 3).tolist()
+        [1497245159, 3991456184, 3519494060]
+        """
+        n, size = whole("n", n, 1, 45 * 10**14), whole("size", size, 0, 1 << 40)
+        bits, values = (n - 1).bit_length(), np.empty(0, np.uint64)
+        # R joins the top 16 bits of one word more than it needs, masks them, and rejects.
+        shifts = 16 * np.arange(bits // 16 + 1, dtype=np.uint64)[::-1]
+        while missing := size - len(values):
+            pieces = self.raw(missing * len(shifts)).reshape(missing, -1) >> 16
+            drawn = (pieces << shifts).sum(axis=1) & np.uint64((1 << bits) - 1)
+            values = np.append(values, drawn[drawn < n] + np.uint64(1))
+        return values
 
     def _jump(self, steps: int) -> None:
         if steps < _SHORTEST_LEAP:
