@@ -14,7 +14,21 @@ from fastrng._stochastic.path import Path, dates_within
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Limit:
-    """A fluid or mean-field limit from time 0 to `duration`, with a column for each of `names`."""
+    """A fluid or mean-field limit from time 0 to `duration`, with a column for each of `names`.
+
+    Attributes
+    ----------
+    kind : {"fluid", "mean-field"}
+    names : tuple of str
+    duration : float
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> decay = markov.PopulationModel([([-1], lambda x: x[0])])
+    >>> decay.mean_field([1], 2).at(1).round(4).tolist()
+    [0.3679]
+    """
 
     kind: str
     names: tuple[str, ...]

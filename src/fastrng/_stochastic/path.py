@@ -15,6 +15,13 @@ class Path:
     """A step function: `values[i]` holds from `times[i]` to `times[i + 1]`.
 
     `times` runs from 0 to the end of the run. It unpacks as `times, values = path`.
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> path = markov.ContinuousChain([[0, 1], [0, 0]]).sample_path(100, seed=1)
+    >>> path.at([0, 100]).tolist()
+    [0, 1]
     """
 
     times: Floats

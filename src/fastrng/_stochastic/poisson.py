@@ -107,7 +107,24 @@ def poisson_process(
 ) -> Floats:
     """The dates of a Poisson process in [0, duration).
 
-    `rate` is a number or a function of time; `peak` bounds the function, as in `TimeVarying`.
+    Parameters
+    ----------
+    rate : float or callable
+        A number, or a function of time.
+    duration : float
+    peak : float, optional
+        A bound on the function, as in `queues.TimeVarying`.
+    seed : int or generator, optional
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> markov.poisson_process(2, 2, seed=1).round(2).tolist()
+    [0.36, 1.86, 1.94]
     """
     duration = positive("duration", duration)
     rng = as_numpy(seed)

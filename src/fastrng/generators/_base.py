@@ -24,8 +24,24 @@ _MOST_STEPS = 1 << 40
 class Generator(np.random.BitGenerator, ABC):
     """A stream of integers from 0 to `range` − 1, each of which fits in `width` bits.
 
-    A generator can be shared between threads, pickled and copied. It is a numpy `BitGenerator`,
-    so `np.random.default_rng(generator)` draws any of numpy's laws from this same stream.
+    A generator can be shared between threads, pickled and copied. It is a numpy `BitGenerator`, so
+    `np.random.default_rng(generator)` draws any of numpy's laws from this same stream.
+
+    Attributes
+    ----------
+    range, width : int
+        Every output is below `range`, and fits in `width` bits.
+    remaining : int or None
+        The outputs left in a table.
+    state : dict
+        A snapshot. Assign it back to return to that place.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> toy = generators.LCG(5, 3, 16, seed=7)
+    >>> toy.raw(2).tolist(), toy.random(1).tolist(), toy.range, toy.width
+    ([6, 1], [0.5], 16, 4)
     """
 
     # Whether `_jump` is so quick that workers can each start at their own place.

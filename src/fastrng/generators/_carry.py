@@ -10,7 +10,23 @@ from fastrng.generators._seeding import Seed, initial_state, is_state
 
 
 class MultiplyWithCarry(Generator):
-    """s → a·(the low `width` bits of s) + (the rest of s). The output is those low bits."""
+    """s → a·(the low `width` bits of s) + (the rest of s). The output is those low bits.
+
+    Parameters
+    ----------
+    a : int
+        The multiplier.
+    seed : int
+        Fixes the stream.
+    width : int
+        The bits in an output, up to 32.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MultiplyWithCarry(36969, width=16).raw(3).tolist()
+    [28986, 12241, 27800]
+    """
 
     _jumps_fast = True
 
@@ -28,7 +44,19 @@ class MultiplyWithCarry(Generator):
 
 
 class MWC1616(Generator):
-    """Marsaglia's pair of 16-bit multiply-with-carry generators, joined as (z << 16) + w."""
+    """Marsaglia's pair of 16-bit multiply-with-carry generators, joined as (z << 16) + w.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MWC1616(1).raw(3).tolist()
+    [1291529472, 3192067337, 370873644]
+    """
 
     _jumps_fast = True
     _MULTIPLIERS = np.array([36969, 18000], np.uint32)
@@ -50,7 +78,23 @@ class MWC1616(Generator):
 
 
 class SubtractWithBorrow(Generator):
-    """x[n] = x[n − j] − x[n − k] − borrow mod m, for j < k and m up to 2³²."""
+    """x[n] = x[n − j] − x[n − k] − borrow mod m, for j < k and m up to 2³².
+
+    Parameters
+    ----------
+    j, k : int
+        The lags, up to 1,024.
+    m : int
+        The modulus.
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.SubtractWithBorrow(10, 24, 2**24).raw(3).tolist()
+    [14586176, 7067456, 11313411]
+    """
 
     _jumps_fast = True
 

@@ -40,7 +40,18 @@ _SPELLINGS = str.maketrans({"*": "star", "+": "plus", "-": "", "_": "", " ": ""}
 
 
 def names() -> list[str]:
-    """The names that `get` knows."""
+    """The names that `get` knows.
+
+    Returns
+    -------
+    sequence of str
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> "xoshiro256starstar" in generators.names()
+    True
+    """
     return sorted(_CATALOGUE)
 
 
@@ -48,6 +59,22 @@ def get(name: str, seed: int | None = None) -> Generator:
     """A new generator, by name. With no seed, it takes its own fixed default.
 
     Case, hyphens and underscores do not matter, and `*` and `+` may stand for "star" and "plus".
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    seed : int, optional
+
+    Returns
+    -------
+    Generator
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.get("randu", 1).raw(2).tolist()
+    [65539, 393225]
     """
     wanted = str(name).lower().translate(_SPELLINGS)
     for known, factory in _CATALOGUE.items():

@@ -35,8 +35,22 @@ def _wide(generator: Generator, count: int) -> Words:
 class Shuffled(Generator):
     """Passes outputs through a table of `size` entries, each taken out at a random time.
 
-    The entry is chosen by the previous output (Bays and Durham), or by the generator `by`
-    (MacLaren and Marsaglia).
+    The entry is chosen by the previous output (Bays and Durham), or by the generator `by` (MacLaren
+    and Marsaglia).
+
+    Parameters
+    ----------
+    generator : Generator
+        It is copied, and left as it is.
+    size : int
+        At most the range of whatever chooses.
+    by : Generator, optional
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Shuffled(generators.MinStd(1), 256).raw(3).tolist()
+    [152607844, 823378840, 578354438]
     """
 
     _must_step = True
@@ -69,7 +83,21 @@ class Shuffled(Generator):
 
 
 class Permuted(Generator):
-    """Reorders each block of outputs in one fixed way: output i is the block's `permutation[i]`."""
+    """Reorders each block of outputs in one fixed way: output i is the block's `permutation[i]`.
+
+    Parameters
+    ----------
+    generator : Generator
+        It is copied, and left as it is.
+    permutation : list of int
+        0 to k − 1, in some order.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Permuted(generators.LCG(5, 3, 16, 7), [2, 0, 1]).raw(3).tolist()
+    [8, 6, 1]
+    """
 
     def __init__(self, generator: Generator, permutation: Iterable[int]) -> None:
         self._source = _own_copy("generator", generator)  # it waits at the start of the block
@@ -102,6 +130,18 @@ class Combined(Generator):
     """first op second, modulo the range of `first`, where op is "+", "-" or "^" (xor).
 
     With op "alternate", the two take turns instead.
+
+    Parameters
+    ----------
+    first, second : Generator
+        They are copied, and left as they are.
+    op : {"+", "-", "^", "alternate"}
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Combined(generators.RANDU(), generators.MinStd(), "+").raw(3).tolist()
+    [82346, 282868474, 1624419572]
     """
 
     def __init__(self, first: Generator, second: Generator, op: str = "+") -> None:

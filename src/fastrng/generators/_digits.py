@@ -29,6 +29,18 @@ class DigitTable(Generator):
     """Reads decimal digits, from text or a list, `group` at a time as one number.
 
     A table ends: `remaining` says how many outputs are left, and none is ever used twice.
+
+    Parameters
+    ----------
+    digits : str or list of int
+    group : int
+        The digits in each output, up to 19.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.DigitTable("10097 32533", group=3).raw(3).tolist()
+    [100, 973, 253]
     """
 
     _jumps_fast = True

@@ -134,6 +134,6 @@ class Feed:
 
     def _fail(self, error: BaseException) -> None:
         self._lock.error = error
-        if not self._lock._is_owned():  # type: ignore[attr-defined]
+        if not self._lock._is_owned():
             # A few of scipy's samplers draw without the lock, and nothing can be raised in them.
             warnings.warn(f"discard these numbers: {error!r}", RuntimeWarning, stacklevel=3)

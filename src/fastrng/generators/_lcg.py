@@ -28,8 +28,23 @@ def hidden_bits(m: int, width: int | None) -> int:
 class LCG(Generator):
     """x → (a·x + c) mod m, for any m up to 2⁶⁴ and powers of two up to 2¹²⁸.
 
-    The output is the state, or its top 64 bits if it is wider. With `width`, and m a power of
-    two, the output is the state's top `width` bits.
+    The output is the state, or its top 64 bits if it is wider. `fastrng.theory` gives its period
+    and its lattice.
+
+    Parameters
+    ----------
+    a, c, m : int
+        The multiplier, the increment and the modulus.
+    seed : int
+        The state before the first output.
+    width : int, optional
+        With m a power of two, the output is the state's top `width` bits.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.LCG(5, 3, 16, seed=7).raw(3).tolist()
+    [6, 1, 8]
     """
 
     _jumps_fast = True
@@ -52,14 +67,17 @@ class LCG(Generator):
 
     @property
     def a(self) -> int:
+        """The multiplier."""
         return self._a
 
     @property
     def c(self) -> int:
+        """The increment."""
         return self._c
 
     @property
     def m(self) -> int:
+        """The modulus."""
         return self._m
 
     def _jump(self, steps: int) -> None:
@@ -93,14 +111,38 @@ class LCG(Generator):
 
 
 class MinStd(LCG):
-    """Park and Miller's minimal standard: x → 16807·x mod 2³¹ − 1."""
+    """Park and Miller's minimal standard: x → 16807·x mod 2³¹ − 1.
+
+    Parameters
+    ----------
+    seed : int
+        The state before the first output.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MinStd(1).raw(3).tolist()
+    [16807, 282475249, 1622650073]
+    """
 
     def __init__(self, seed: int = 1) -> None:
         super().__init__(16807, 0, 2**31 - 1, seed)
 
 
 class RANDU(LCG):
-    """IBM's x → 65539·x mod 2³¹, whose triples lie on 15 planes."""
+    """IBM's x → 65539·x mod 2³¹, whose triples lie on 15 planes.
+
+    Parameters
+    ----------
+    seed : int
+        The state before the first output.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.RANDU(1).raw(3).tolist()
+    [65539, 393225, 1769499]
+    """
 
     def __init__(self, seed: int = 1) -> None:
         super().__init__(65539, 0, 2**31, seed)

@@ -16,7 +16,25 @@ _BLOCK = 1 << 15
 
 
 class MatrixCongruential(Generator):
-    """x → A·x + b mod m, on vectors. The outputs are the components of each new vector in turn."""
+    """x → A·x + b mod m, on vectors. The outputs are the components of each new vector in turn.
+
+    Parameters
+    ----------
+    matrix : list of lists of int
+        A: square, with up to 256 rows.
+    m : int
+        The modulus, up to 2⁶⁴.
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+    b : list of int, optional
+        By default, 0.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MatrixCongruential([[2, 1], [1, 1]], 100, [1, 0]).raw(3).tolist()
+    [2, 1, 5]
+    """
 
     def __init__(
         self,

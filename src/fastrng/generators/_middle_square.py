@@ -8,7 +8,23 @@ from fastrng.generators._base import Generator, Words
 
 
 class MiddleSquare(Generator):
-    """Squares the state, then drops its first and last digit until at most four are left."""
+    """Squares the state, then drops its first and last digit until at most four are left.
+
+    Parameters
+    ----------
+    seed : int
+        The first state, up to 9999.
+
+    Notes
+    -----
+    Every seed soon falls into a short cycle; see `theory.middle_square_fates`.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MiddleSquare(1315).raw(3).tolist()
+    [292, 526, 7667]
+    """
 
     def __init__(self, seed: int = 1315) -> None:
         super().__init__(10_000)

@@ -39,6 +39,17 @@ class MT19937(Generator):
     """MT19937 with its authors' 2002 seeding, as C++'s `std::mt19937` has it.
 
     A seed of more than 32 bits goes through their seeding by array, as in Python's `random`.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the stream.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.MT19937().raw(3).tolist()
+    [3499211612, 581869302, 3890346734]
     """
 
     def __init__(self, seed: int = 5489) -> None:

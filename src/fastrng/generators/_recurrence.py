@@ -105,8 +105,24 @@ def _initial_history(seed: Seed, order: int, m: int, *, zeros_work: bool = False
 class Recurrence(Lagged):
     """x[n] = a₁·x[n − 1] + … + aₖ·x[n − k] + c mod m, for any m up to 2⁶⁴.
 
-    `coefficients` is the list a₁ … aₖ, or a dict from lag to coefficient. A list as `seed` is
-    x[−k] … x[−1]. With `width`, and m a power of two, the output is the top `width` bits.
+    Parameters
+    ----------
+    coefficients : list or dict
+        a₁ … aₖ, or a dict from lag to coefficient. Lags go up to 2²⁰.
+    m : int
+        The modulus.
+    seed : int or list of int
+        A number from which the state is filled, or x[−k] … x[−1].
+    c : int
+        The increment.
+    width : int, optional
+        With m a power of two, the output is the state's top `width` bits.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Recurrence([1, 1], 100, [0, 1]).raw(3).tolist()
+    [1, 2, 3]
     """
 
     def __init__(
@@ -134,7 +150,23 @@ class Recurrence(Lagged):
 class LaggedFibonacci(Lagged):
     """x[n] = x[n − j] op x[n − k] mod m, where op is "+", "-", "*" or "^" (xor).
 
-    With `width`, and m a power of two, the output is the top `width` bits of x[n].
+    Parameters
+    ----------
+    j, k : int
+        The lags, up to 2²⁰.
+    m : int
+        The modulus, up to 2⁶⁴.
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+    op : {"+", "-", "*", "^"}
+    width : int, optional
+        With m a power of two, the output is the state's top `width` bits.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.LaggedFibonacci(1, 2, 10, [3, 4]).raw(3).tolist()
+    [7, 1, 8]
     """
 
     def __init__(

@@ -21,7 +21,19 @@ def _seed_word(seed: int) -> int:
 
 
 class SplitMix64(Generator):
-    """Steele, Lea and Flood's hashed counter. It also fills other generators' states."""
+    """Steele, Lea and Flood's hashed counter. It also fills other generators' states.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the stream.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.SplitMix64(1).raw(3).tolist()
+    [10451216379200822465, 13757245211066428519, 17911839290282890590]
+    """
 
     _jumps_fast = True
 
@@ -38,7 +50,21 @@ class SplitMix64(Generator):
 
 
 class PCG32(Generator):
-    """O'Neill's pcg32 (XSH RR 64/32), seeded as her `pcg32_srandom(seed, stream)`."""
+    """O'Neill's pcg32 (XSH RR 64/32), seeded as her `pcg32_srandom(seed, stream)`.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the stream.
+    stream : int
+        Picks the increment, and so one of 2⁶³ sequences.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.PCG32(42).raw(3).tolist()
+    [2707161783, 2068313097, 3122475824]
+    """
 
     _jumps_fast = True
 

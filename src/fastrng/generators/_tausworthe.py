@@ -24,8 +24,22 @@ def checked_lags(lags: Iterable[int], longest: int) -> list[int]:
 class Tausworthe(Generator):
     """Bit n is the xor of the bits n − lag. An output is `width` bits, most significant first.
 
-    Outputs begin `step` bits apart, by default end to end. A list as `seed` is the max(lags) bits
-    before the first.
+    Parameters
+    ----------
+    lags : list of int
+        Up to 2¹⁶. `theory.is_primitive` tells whether they give the longest period.
+    seed : int or list of int
+        A number from which the state is filled, or the max(lags) bits before the first.
+    width : int
+        The bits in an output.
+    step : int, optional
+        How many bits apart outputs begin. By default, they lie end to end.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Tausworthe([3, 5], width=4).raw(3).tolist()
+    [6, 14, 10]
     """
 
     def __init__(

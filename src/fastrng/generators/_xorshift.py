@@ -52,30 +52,90 @@ class _Xorshift(Generator):
 
 
 class Xorshift32(_Xorshift):
-    """Marsaglia's xorshift on one 32-bit word, with shifts 13, 17 and 5."""
+    """Marsaglia's xorshift on one 32-bit word, with shifts 13, 17 and 5.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Xorshift32(1).raw(3).tolist()
+    [1112486231, 685109189, 814591795]
+    """
 
     _kind, _words, _word_bits = "FR_XORSHIFT32", 1, 32
 
 
 class Xorshift64Star(_Xorshift):
-    """Vigna's xorshift64*: shifts 12, 25 and 27, then a multiplication."""
+    """Vigna's xorshift64*: shifts 12, 25 and 27, then a multiplication.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Xorshift64Star(1).raw(3).tolist()
+    [5424204624148110235, 15555979849632202484, 6851360858507811590]
+    """
 
     _kind, _words = "FR_XORSHIFT64_STAR", 1
 
 
 class Xorshift128Plus(_Xorshift):
-    """Vigna's xorshift128+, with shifts 23, 18 and 5."""
+    """Vigna's xorshift128+, with shifts 23, 18 and 5.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Xorshift128Plus(1).raw(3).tolist()
+    [5761717516557699368, 11186363674881124876, 10465252381260793169]
+    """
 
     _kind, _words = "FR_XORSHIFT128_PLUS", 2
 
 
 class Xoroshiro128Plus(_Xorshift):
-    """Blackman and Vigna's xoroshiro128+: rotate by 24, shift by 16, rotate by 37."""
+    """Blackman and Vigna's xoroshiro128+: rotate by 24, shift by 16, rotate by 37.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Xoroshiro128Plus(1).raw(3).tolist()
+    [5761717516557699368, 17634798045334848584, 7452585795657261444]
+    """
 
     _kind, _words = "FR_XOROSHIRO128_PLUS", 2
 
 
 class Xoshiro256StarStar(_Xorshift):
-    """Blackman and Vigna's xoshiro256**, a sound generator."""
+    """Blackman and Vigna's xoshiro256**, a sound generator.
+
+    Parameters
+    ----------
+    seed : int or list of int
+        A number from which the state is filled, or the state itself.
+
+    Examples
+    --------
+    >>> from fastrng import generators
+    >>> generators.Xoshiro256StarStar(1).raw(3).tolist()
+    [12966619160104079557, 9600361134598540522, 10590380919521690900]
+    """
 
     _kind, _words = "FR_XOSHIRO256", 4

@@ -46,6 +46,7 @@ class BaseChain:
 
     @property
     def matrix(self) -> Floats:
+        """P, or Q, with rows and columns in the order of `states`."""
         return self._matrix
 
     @property
@@ -118,12 +119,15 @@ class BaseChain:
         return [self._names(members) for members in self._closed]
 
     def transient_states(self) -> list[Hashable]:
+        """The states that are left for good, sooner or later."""
         return self._names(self._transient)
 
     def absorbing_states(self) -> list[Hashable]:
+        """The states that are never left."""
         return self._names(members[0] for members in self._closed if len(members) == 1)
 
     def is_irreducible(self) -> bool:
+        """Whether every state can be reached from every other."""
         return len(self._classes) == 1
 
     @cached_property

@@ -24,9 +24,27 @@ _FASTEST = 1e300
 
 
 class ContinuousChain(BaseChain):
-    """`Q[i, j]` is the rate of jumps from state i to state j. `states` names the states.
+    """A finite Markov chain in continuous time.
 
-    Each row sums to 0, or else the whole diagonal is 0 and is filled in.
+    Parameters
+    ----------
+    Q : matrix
+        `Q[i, j]` is the rate of jumps from state i to state j. Each row sums to 0, or else the
+        whole diagonal is 0 and is filled in. The columns of a table are matched to its rows by
+        name.
+    states : list, optional
+        Their names. By default, a table's labels, or else 0, 1, …
+
+    Notes
+    -----
+    Entries may be float32, or rounded to 3 or more digits. The matrix is dense, so a few thousand
+    states is the practical limit.
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> markov.ContinuousChain([[0, 1], [3, 0]]).stationary().round(6).tolist()
+    [0.75, 0.25]
     """
 
     def __init__(self, Q: ArrayLike, states: Iterable[Hashable] | None = None) -> None:

@@ -21,7 +21,28 @@ _CURE = "each row is a law, so divide it by its sum if it holds counts or rounde
 
 
 class Chain(BaseChain):
-    """`P[i, j]` is the chance of a step from state i to state j. `states` names the states."""
+    """A finite Markov chain in discrete time.
+
+    Parameters
+    ----------
+    P : matrix
+        `P[i, j]` is the chance of a step from state i to state j. The columns of a table, such as a
+        DataFrame, are matched to its rows by name.
+    states : list, optional
+        Their names. By default, a table's labels, or else 0, 1, …
+
+    Notes
+    -----
+    Entries may be float32, or rounded to 3 or more digits. The matrix is dense, so a few thousand
+    states is the practical limit.
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> chain = markov.Chain([[0.9, 0.1], [0.3, 0.7]], ["dry", "wet"])
+    >>> chain.stationary().round(6).tolist(), chain.hitting_times("wet").round(6).tolist()
+    ([0.75, 0.25], [10.0, 0.0])
+    """
 
     def __init__(self, P: ArrayLike, states: Iterable[Hashable] | None = None) -> None:
         matrix, states = labelled("P", P, states)

@@ -15,6 +15,23 @@ def work_stealing(
 
     Tasks arrive at each processor and are served there. At `steal_rate`, an idle processor picks
     another at random and takes half of its tasks, rounded down.
+
+    Parameters
+    ----------
+    arrival_rate, service_rate, steal_rate : float
+        For each processor.
+    capacity : int
+        Up to 1,000.
+
+    Returns
+    -------
+    PopulationModel
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> markov.work_stealing(0.7, 1, 3, capacity=2).states
+    ('0 tasks', '1 task', '2 tasks')
     """
     arrival = one_non_negative("arrival_rate", arrival_rate)
     service = one_non_negative("service_rate", service_rate)
@@ -32,7 +49,24 @@ def work_stealing(
 
 
 def bike_station(docks: int, return_rate: float, rental_rate: float) -> ContinuousChain:
-    """The number of bikes at a station. Riders who find it empty, or full, go elsewhere."""
+    """The number of bikes at a station. Riders who find it empty, or full, go elsewhere.
+
+    Parameters
+    ----------
+    docks : int
+        Up to 5,000.
+    return_rate, rental_rate : float
+
+    Returns
+    -------
+    ContinuousChain
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> markov.bike_station(2, 1, 2).stationary().round(4).tolist()
+    [0.5714, 0.2857, 0.1429]
+    """
     count = whole("docks", docks, 1, 5000)
     returns = np.full(count, one_non_negative("return_rate", return_rate))
     rentals = np.full(count, one_non_negative("rental_rate", rental_rate))

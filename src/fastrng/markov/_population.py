@@ -56,8 +56,20 @@ def _draws(rng: np.random.Generator) -> Iterator[tuple[float, float]]:
 class PopulationModel:
     """N individuals, each in one of a few states. The levels x are the counts divided by N.
 
-    A transition is a pair `(jump, rate)`: at the rate N × `rate(x)`, `jump` is added to the
-    counts. For a family of transitions, `jump` has a row for each and `rate` returns an array.
+    Parameters
+    ----------
+    transitions : list of pairs (jump, rate)
+        At the rate N × `rate(x)`, `jump` is added to the counts. For a family of transitions,
+        `jump` has a row for each and `rate` returns an array.
+    states : list, optional
+        Their names.
+
+    Examples
+    --------
+    >>> from fastrng import markov
+    >>> spread = markov.PopulationModel([([-1, 1], lambda x: 2 * x[0] * x[1])])
+    >>> spread.mean_field([0.9, 0.1], 1).at(1).round(4).tolist()
+    [0.5491, 0.4509]
     """
 
     def __init__(
@@ -80,6 +92,7 @@ class PopulationModel:
 
     @property
     def states(self) -> tuple[str, ...]:
+        """The names of the states."""
         return self._states
 
     def __repr__(self) -> str:

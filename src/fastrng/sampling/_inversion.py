@@ -32,7 +32,25 @@ def discrete(
 ) -> NDArray[Any]:
     """Inverts a table: the first value whose cumulative probability is above u.
 
-    `probabilities` is a list, for the values 0, 1, 2, …, or a dict from value to probability.
+    Parameters
+    ----------
+    probabilities : list or dict
+        A list, for the values 0, 1, 2, …, or a dict from value to probability.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.discrete({"heads": 0.5, "tails": 0.5}, 3, rng=1).tolist()
+    ['tails', 'tails', 'heads']
     """
     values, chances = as_table(probabilities)
     random = as_numpy(rng, packed).random
@@ -63,18 +81,81 @@ def invert(law: Any, uniforms: Floats) -> Floats:
 def inversion(
     inverse_cdf: Callable[[Any], Any] | Any, size: Size, rng: Source = None, *, packed: bool = True
 ) -> Floats:
-    """`inverse_cdf(u)`, with u never 0 or 1. A scipy distribution may stand for the function."""
+    """`inverse_cdf(u)`, with u never 0 or 1. A scipy distribution may stand for the function.
+
+    Parameters
+    ----------
+    inverse_cdf : callable or scipy distribution
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.inversion(lambda u: u**2, 3, rng=1).round(3).tolist()
+    [0.262, 0.903, 0.021]
+    """
     law, random = with_parameters(inverse_cdf), as_numpy(rng, packed).random
     return in_blocks(size, lambda count: invert(law, random(count)))
 
 
 def exponential(rate: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
-    """−ln(1 − u) / rate. The mean is 1 / rate, which numpy calls the scale."""
+    """Exponential variates: −ln(1 − u) / rate. The mean is 1 / rate, which numpy calls the scale.
+
+    Parameters
+    ----------
+    rate : float
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> from fastrng.generators import LCG
+    >>> sampling.exponential(1, 3, LCG(5, 3, 16, seed=7), packed=False).round(3).tolist()
+    [0.47, 0.065, 0.693]
+    """
     return erlang(1, rate, size, rng, packed=packed)
 
 
 def erlang(k: int, rate: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
-    """The sum of `k` exponentials of this rate. The time grows with k; that of `gamma` does not."""
+    """The sum of `k` exponentials of this rate. The time grows with k; that of `gamma` does not.
+
+    Parameters
+    ----------
+    k : int
+        Up to 10⁶.
+    rate : float
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.erlang(3, 1, 2, rng=1).round(3).tolist()
+    [3.878, 3.893]
+    """
     k, rate = whole("k", k, 1, _MOST_STAGES), positive("rate", rate)
     random = as_numpy(rng, packed).random
 
@@ -90,8 +171,27 @@ def poisson(
 ) -> NDArray[np.int64]:
     """The number of uniforms whose product stays above e^−mean.
 
-    Above a mean of 256, most factors are skipped in bulk, as Ahrens and Dieter do: the product of
-    n uniforms is e^−Gamma(n). So the law is exact, and the time is bounded, up to a mean of 10¹⁵.
+    Above a mean of 256, most factors are skipped in bulk, as Ahrens and Dieter do: the product of n
+    uniforms is e^−Gamma(n). So the law is exact, and the time is bounded, up to a mean of 10¹⁵.
+
+    Parameters
+    ----------
+    mean : float
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.poisson(3, 5, rng=1).tolist()
+    [4, 4, 4, 2, 2]
     """
     if not 0 <= (mean := finite("mean", mean)) <= _LARGEST_MEAN:
         raise InputError(f"mean must be from 0 to {_LARGEST_MEAN:g}, not {mean}")

@@ -28,7 +28,27 @@ def _normals(rng: np.random.Generator, count: int) -> Floats:
 def box_muller(
     size: Size, rng: Source = None, *, mean: float = 0.0, sd: float = 1.0, packed: bool = True
 ) -> Floats:
-    """Normal variates in pairs: √(−2 ln(1 − u)) times the cosine, then the sine, of 2πv."""
+    """Normal variates in pairs: √(−2 ln(1 − u)) times the cosine, then the sine, of 2πv.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    mean, sd : float
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.box_muller(2, rng=1).round(3).tolist()
+    [1.14, -0.367]
+    """
     mean, sd, rng = finite("mean", mean), positive("sd", sd), as_numpy(rng, packed)
     return in_blocks(size, lambda count: mean + sd * _normals(rng, count))
 
@@ -40,6 +60,25 @@ def sum_of_twelve(
 
     It is only approximate. The mean and variance are right, but it never passes ±6, and it passes
     ±4 about a quarter as often as it should. For real work use `box_muller`, or numpy's `normal`.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    mean, sd : float
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.sum_of_twelve(2, rng=1).round(3).tolist()
+    [0.396, -0.626]
     """
     mean, sd, random = finite("mean", mean), positive("sd", sd), as_numpy(rng, packed).random
     return in_blocks(
@@ -50,9 +89,29 @@ def sum_of_twelve(
 def multivariate_normal(
     mean: ArrayLike, cov: ArrayLike, size: Size, rng: Source = None, *, packed: bool = True
 ) -> Floats:
-    """mean + cov^½·z, with z from Box–Muller. The coordinates form a last axis after `size`.
+    """Normal vectors: mean + cov^½·z, with z from Box–Muller.
 
-    The covariance may be singular.
+    Parameters
+    ----------
+    mean : list of float
+    cov : matrix
+        It may be singular.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+        The coordinates form a last axis after `size`.
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.multivariate_normal([0, 0], [[1, 1], [1, 1]], 1, rng=1).round(3).tolist()
+    [[0.547, 0.547]]
     """
     mean, cov = as_floats("mean", mean), as_floats("cov", cov)
     if mean.ndim != 1 or not mean.size or cov.shape != (len(mean), len(mean)):
@@ -110,7 +169,28 @@ def _shape(name: str, value: float) -> float:
 def gamma(
     shape: float, rate: float, size: Size, rng: Source = None, *, packed: bool = True
 ) -> Floats:
-    """By Marsaglia and Tsang's method, on Box–Muller. The mean is shape / rate."""
+    """Gamma variates, by Marsaglia and Tsang's method on Box–Muller. The mean is shape / rate.
+
+    Parameters
+    ----------
+    shape, rate : float
+        Above 0.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.gamma(2.5, 1, 3, rng=1).round(3).tolist()
+    [4.315, 1.67, 3.043]
+    """
     shape, rate, rng = _shape("shape", shape), positive("rate", rate), as_numpy(rng, packed)
     if shape >= 1:
         return in_blocks(size, lambda count: draw_gammas(rng, shape, count) / rate)
@@ -118,7 +198,28 @@ def gamma(
 
 
 def chi_square(df: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
-    """The sum of `df` squared normal variates; above 100, or for a fraction, a gamma variate."""
+    """The sum of `df` squared normal variates; above 100, or for a fraction, a gamma variate.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.chi_square(4, 3, rng=1).round(3).tolist()
+    [1.745, 4.265, 4.396]
+    """
     df, rng = _shape("df", df), as_numpy(rng, packed)
     if not df.is_integer() or df > _MOST_SQUARES:
         return gamma(df / 2, 0.5, size, rng)
@@ -131,7 +232,28 @@ def chi_square(df: float, size: Size, rng: Source = None, *, packed: bool = True
 
 
 def beta(a: float, b: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
-    """X / (X + Y), for gamma variates of shapes a and b."""
+    """Beta variates: X / (X + Y), for gamma variates of shapes a and b.
+
+    Parameters
+    ----------
+    a, b : float
+        Above 0.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.beta(2, 5, 3, rng=1).round(3).tolist()
+    [0.558, 0.235, 0.343]
+    """
     a, b, rng = _shape("a", a), _shape("b", b), as_numpy(rng, packed)
 
     def make(count: int) -> Floats:
@@ -143,7 +265,28 @@ def beta(a: float, b: float, size: Size, rng: Source = None, *, packed: bool = T
 
 
 def student(df: float, size: Size, rng: Source = None, *, packed: bool = True) -> Floats:
-    """Student's t: a normal variate over √(χ² / df)."""
+    """Student's t: a normal variate over √(χ² / df).
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.student(5, 3, rng=1).round(3).tolist()
+    [1.63, -0.346, 1.104]
+    """
     df, rng = _shape("df", df), as_numpy(rng, packed)
 
     def make(count: int) -> Floats:

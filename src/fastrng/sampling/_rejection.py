@@ -34,7 +34,15 @@ _LOWEST_RATE, _PATIENCE = 1e-5, 10**6
 
 @dataclass(frozen=True, eq=False)
 class RejectionSample:
-    """The accepted `values`, and how many `proposals` it took. It can be used as an array."""
+    """The accepted `values`, and how many `proposals` it took. It can be used as an array.
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sample = sampling.rejection(lambda x: x, (0, 1), 1, 1000, rng=1)
+    >>> len(sample), round(sample.acceptance_rate, 1)
+    (1000, 0.5)
+    """
 
     values: Floats
     proposals: int
@@ -139,9 +147,29 @@ def rejection(
 ) -> RejectionSample:
     """Von Neumann's method: keeps each proposed x with probability density(x) / envelope(x).
 
-    If `proposal` is an interval (low, high), the envelope is the constant `bound`. If it is a scipy
-    distribution, the envelope is `bound` times its density. `density` need not integrate to 1.
-    It is an error if the density is found above the envelope.
+    Parameters
+    ----------
+    density : callable or scipy distribution
+        It need not integrate to 1.
+    proposal : (low, high) or scipy distribution
+    bound : float
+        The envelope is this constant over an interval, or this times the proposal's density. It is
+        an error if the density is found above it.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    RejectionSample
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> sampling.rejection(lambda x: x, (0, 1), 1, 3, rng=1).values.round(3).tolist()
+    [0.828, 0.55, 0.754]
     """
     shape = shape_of(size)
     sample = _Envelope(density, proposal, bound).sample(math.prod(shape), as_numpy(rng, packed))
@@ -158,8 +186,29 @@ def mixture(
 ) -> NDArray[Any]:
     """Chooses a component by its weight, then draws from it.
 
-    A component is a scipy distribution, or a function of the size and a numpy Generator, such as
-    `box_muller` or `functools.partial(exponential, 2.0)`.
+    Parameters
+    ----------
+    weights : list of float
+        They sum to 1.
+    components : list
+        Each is a scipy distribution, or a function of the size and a numpy Generator, such as
+        `box_muller` or `functools.partial(exponential, 2.0)`.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> parts = [sampling.box_muller, sampling.sum_of_twelve]
+    >>> sampling.mixture([0.5, 0.5], parts, 2, rng=1).round(3).tolist()
+    [0.052, -0.057]
     """
     chances, laws = as_probabilities("weights", weights), as_list("components", components)
     if len(laws) != len(chances):
@@ -196,8 +245,30 @@ def mixture_rejection(
 ) -> RejectionSample:
     """Chooses a component by its weight, then draws from it by rejection.
 
-    A component is the (density, proposal, bound) of `rejection`, and its weight is its share of
-    the sample. Low envelopes over pieces of a law waste fewer proposals than one over all of it.
+    Low envelopes over pieces of a law waste fewer proposals than one over all of it.
+
+    Parameters
+    ----------
+    weights : list of float
+        Each component's share of the sample.
+    components : list
+        Each is the (density, proposal, bound) of `rejection`.
+    size : int or tuple of int
+    rng : generator, int or None
+        A fastrng or numpy generator, a seed, or None for fresh entropy.
+    packed : bool
+        If false, each uniform is one output of a fastrng generator, as in its `random`.
+
+    Returns
+    -------
+    RejectionSample
+
+    Examples
+    --------
+    >>> from fastrng import sampling
+    >>> pieces = [(lambda x: x, (0, 1), 1), (lambda x: x, (1, 2), 2)]
+    >>> sampling.mixture_rejection([0.25, 0.75], pieces, 3, rng=1).values.round(3).tolist()
+    [1.409, 1.538, 0.949]
     """
     proposals = []
 

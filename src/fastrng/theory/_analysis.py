@@ -23,6 +23,13 @@ class Analysis:
 
     Each field is the result of the function of that name. `serial_correlation` and
     `rise_probability` are None where they have no closed form.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> randu = theory.analyse(65539, 0, 2**31)
+    >>> randu.spectral_test[1].planes, len(randu.findings)
+    (15, 3)
     """
 
     a: int
@@ -149,7 +156,25 @@ def _relation(vector: tuple[int, ...]) -> str:
 
 
 def analyse(a: int, c: int, m: int, seed: int = 1) -> Analysis:
-    """Applies all of `fastrng.theory` to x → (a·x + c) mod m. Print the result to read it."""
+    """Applies all of `fastrng.theory` to x → (a·x + c) mod m. Print the result to read it.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+    seed : int
+        The first state.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.analyse(65539, 0, 2**31).period == 2**29
+    True
+    """
     (a, c, m), seed = checked(a, c, m), whole("seed", seed)
 
     def if_known(statistic: Callable[[int, int, int, int], Fraction]) -> Fraction | None:

@@ -26,9 +26,25 @@ def find_cycle(
 ) -> Cycle:
     """The transient and period of a generator's state, by Brent's method, in constant memory.
 
-    `generator` is a fastrng generator, which is left where it is, or a function from a state to
-    the next, with the first as `seed`. A transient or period beyond `limit` is an error; that is
-    10⁹ for a generator and 10⁷ for a function unless given.
+    Parameters
+    ----------
+    generator : Generator or callable
+        A fastrng generator, which is left where it is, or a function from a state to the next.
+    seed : optional
+        A function's first state: a number or a tuple.
+    limit : int, optional
+        A longer transient or period is an error. By default, 10⁹ for a generator and 10⁷ for a
+        function.
+
+    Returns
+    -------
+    Cycle
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.find_cycle(lambda x: (x[1], sum(x) % 10), (0, 1))
+    Cycle(transient=0, period=60)
     """
     if isinstance(generator, Generator):
         if seed is not None:
@@ -133,6 +149,12 @@ class Fates:
 
     `transients` and `periods` are indexed by seed. `cycles` maps each cycle, from its least state,
     to the number of seeds that end in it, the most first.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.fates(lambda x: x * x % 7, 7).cycles
+    {(2, 4): 4, (1,): 2, (0,): 1}
     """
 
     transients: NDArray[np.int64] = field(repr=False)
@@ -141,7 +163,25 @@ class Fates:
 
 
 def fates(step: Callable[[int], int], states: int) -> Fates:
-    """Follows every seed below `states` under the function `step`."""
+    """Follows every seed below `states` under the function `step`.
+
+    Parameters
+    ----------
+    step : callable
+        From a state to the next.
+    states : int
+        How many there are, numbered from 0.
+
+    Returns
+    -------
+    Fates
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.fates(lambda x: x * x % 7, 7).periods.tolist()
+    [1, 1, 2, 2, 2, 2, 1]
+    """
     states = whole("states", states, 1, _FUNCTION_LIMIT)
     if not callable(step):
         raise InputTypeError(f"step must be a function of the state, not {type(step).__name__}")
@@ -170,5 +210,16 @@ def fates(step: Callable[[int], int], states: int) -> Fates:
 
 
 def middle_square_fates() -> Fates:
-    """What becomes of each of the 10,000 seeds of `MiddleSquare`."""
+    """What becomes of each of the 10,000 seeds of `MiddleSquare`.
+
+    Returns
+    -------
+    Fates
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> int(theory.middle_square_fates().periods[1315])
+    9
+    """
     return fates(lambda seed: int(MiddleSquare(seed).raw(1)[0]), 10_000)

@@ -80,7 +80,31 @@ def _power_sums(count: int) -> tuple[int, int]:
 
 
 def serial_correlation(a: int, c: int, m: int, seed: int = 1, *, lag: int = 1) -> Fraction:
-    """The correlation of u[i] with u[i + lag] over one whole period."""
+    """The correlation of u[i] with u[i + lag] over one whole period.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+    seed : int
+        The first state.
+    lag : int
+
+    Returns
+    -------
+    Fraction
+
+    Notes
+    -----
+    The cycle must be short, or a union of few arithmetic progressions, as every longest one is.
+    Otherwise it is an error.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.serial_correlation(5, 3, 16)
+    Fraction(23, 85)
+    """
     a, c, m = checked(a, c, m)
     far_a, far_c = pow(a, lag := whole("lag", lag), m), advance(a, c, m, 0, lag)
     count = sum_x = sum_xx = sum_xy = 0
@@ -103,7 +127,30 @@ def serial_correlation(a: int, c: int, m: int, seed: int = 1, *, lag: int = 1) -
 
 
 def rise_probability(a: int, c: int, m: int, seed: int = 1) -> Fraction:
-    """P(u[i] ≤ u[i + 1]) over one whole period."""
+    """P(u[i] ≤ u[i + 1]) over one whole period.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+    seed : int
+        The first state.
+
+    Returns
+    -------
+    Fraction
+
+    Notes
+    -----
+    The cycle must be short, or a union of few arithmetic progressions, as every longest one is.
+    Otherwise it is an error.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.rise_probability(5, 3, 16)
+    Fraction(7, 16)
+    """
     a, c, m = checked(a, c, m)
     count = falls = 0
     for part in _progressions(a, c, m, seed):
@@ -118,7 +165,23 @@ def rise_probability(a: int, c: int, m: int, seed: int = 1) -> Fraction:
 
 
 def continued_fraction(a: int, m: int) -> tuple[int, ...]:
-    """The terms of a/m, its whole part first. A large one means that pairs lie on few lines."""
+    """The terms of a/m, its whole part first. A large one means that pairs lie on few lines.
+
+    Parameters
+    ----------
+    a, m : int
+        The multiplier and the modulus, which may be up to 2¹²⁸.
+
+    Returns
+    -------
+    tuple of int
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.continued_fraction(5, 16)
+    (0, 3, 5)
+    """
     a, m = whole("a", a), whole("m", m, 1)
     terms = []
     while m:

@@ -10,7 +10,14 @@ from fastrng.theory._parameters import checked, prime_factors
 
 @dataclass(frozen=True)
 class Cycle:
-    """`transient` states, the seed among them, come once. Then `period` states repeat for ever."""
+    """`transient` states, the seed among them, come once. Then `period` states repeat for ever.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.period(6, 4, 16)
+    Cycle(transient=4, period=1)
+    """
 
     transient: int
     period: int
@@ -18,12 +25,20 @@ class Cycle:
 
 @dataclass(frozen=True)
 class HullDobell:
-    """True if every seed has period m. Otherwise `failures` names each condition that fails."""
+    """True if every seed has period m. Otherwise `failures` names each condition that fails.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.hull_dobell(3, 1, 16).failures
+    ('4 divides m but not a − 1',)
+    """
 
     failures: tuple[str, ...]
 
     @property
     def full_period(self) -> bool:
+        """Whether all three conditions hold."""
         return not self.failures
 
     def __bool__(self) -> bool:
@@ -31,7 +46,24 @@ class HullDobell:
 
 
 def hull_dobell(a: int, c: int, m: int) -> HullDobell:
-    """Hull and Dobell's three conditions for the period to be m."""
+    """Hull and Dobell's three conditions for the period to be m.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+
+    Returns
+    -------
+    HullDobell
+        True if they all hold.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> bool(theory.hull_dobell(5, 3, 16))
+    True
+    """
     a, c, m = checked(a, c, m)
     failures = []
     if (shared := math.gcd(c, m)) != 1:
@@ -63,7 +95,27 @@ def period_modulo(a: int, c: int, m: int, x: int, primes: tuple[int, ...]) -> in
 
 
 def period(a: int, c: int, m: int, seed: int = 1) -> Cycle:
-    """The exact transient and period from this seed."""
+    """The exact transient and period of an LCG from this seed, by number theory.
+
+    For other linear generators, see `recurrence_period` and `matrix_period`.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+    seed : int
+        The first state.
+
+    Returns
+    -------
+    Cycle
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.period(16807, 0, 2**31 - 1)
+    Cycle(transient=0, period=2147483646)
+    """
     a, c, m = checked(a, c, m)
     length = period_modulo(a, c, m, state_in_cycle(a, c, m, seed), prime_factors(m))
     transient, x = 0, whole("seed", seed) % m
@@ -76,6 +128,21 @@ def effective_period(a: int, m: int) -> int | None:
     """Marsaglia's effective period: the order of a modulo m, or None if they share a factor.
 
     After so many steps the sequence is a copy of itself, shifted by a constant modulo m.
+
+    Parameters
+    ----------
+    a, m : int
+        The multiplier and the modulus, which may be up to 2¹²⁸.
+
+    Returns
+    -------
+    int or None
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.effective_period(5, 16)
+    4
     """
     a, _, m = checked(a, 0, m)
     return period(a, 0, m, 1).period if math.gcd(a, m) == 1 else None
@@ -85,6 +152,23 @@ def bit_periods(a: int, c: int, m: int, seed: int = 1) -> tuple[int, ...]:
     """The period of bit 0, 1, … of the state, for as many bits as 2 divides m times.
 
     These bits form an LCG of their own. An odd modulus has no such bits.
+
+    Parameters
+    ----------
+    a, c, m : int
+        Of x → (a·x + c) mod m, with m up to 2¹²⁸.
+    seed : int
+        The first state.
+
+    Returns
+    -------
+    tuple of int
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.bit_periods(5, 3, 16)
+    (2, 4, 8, 16)
     """
     a, c, m = checked(a, c, m)
     x = state_in_cycle(a, c, m, seed)

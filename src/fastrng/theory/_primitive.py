@@ -12,6 +12,25 @@ def is_primitive(lags: Iterable[int]) -> bool:
     """Whether 1 + Σ x^lag is primitive over GF(2).
 
     If so, the bits of `Tausworthe(lags)` have period 2ᵏ − 1, where k is the longest lag.
+
+    Parameters
+    ----------
+    lags : list of int
+        Up to 5,000.
+
+    Returns
+    -------
+    bool
+
+    Notes
+    -----
+    It is an error if 2ᵏ − 1 is too hard to factor.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> theory.is_primitive([103, 250])
+    True
     """
     import flint
 

@@ -21,9 +21,26 @@ _HIGHEST = 32
 class Spectrum:
     """In one dimension t, the widest-spaced family of planes that holds all t-tuples of outputs.
 
-    `vector` is the shortest h with Σ hᵢ·aⁱ ≡ 0 (mod m), and `nu_squared` its squared length ν².
-    `merit` is ν over the most that any lattice allows, from 0 to 1. `mu` is Knuth's figure: he
-    passes 0.1 and praises 1.
+    Attributes
+    ----------
+    dimension : int
+        t.
+    vector : tuple of int
+        The shortest h with Σ hᵢ·aⁱ ≡ 0 (mod m).
+    nu_squared : int
+        Its squared length, ν².
+    merit : float
+        ν over the most that any lattice allows, from 0 to 1. That most is known in dimensions 2 to
+        8 and 24; in others this is NaN.
+    mu : float
+        Knuth's figure: he passes 0.1 and praises 1.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> [triples] = theory.spectral_test(65539, 2**31, 3)
+    >>> triples.vector, triples.planes
+    ((9, -6, 1), 15)
     """
 
     dimension: int
@@ -104,7 +121,26 @@ def _spectrum(a: int, m: int, t: int) -> Spectrum:
 def spectral_test(
     a: int, m: int, dimensions: int | Iterable[int] = range(2, 9)
 ) -> tuple[Spectrum, ...]:
-    """One `Spectrum` for each dimension asked for, from 2 to 8. The increment plays no part."""
+    """Coveyou and MacPherson's spectral test of an LCG, exactly. The increment plays no part.
+
+    Parameters
+    ----------
+    a, m : int
+        The multiplier and the modulus, which may be up to 2¹²⁸.
+    dimensions : int or list of int
+        From 2 to 32. The highest take seconds.
+
+    Returns
+    -------
+    tuple of Spectrum
+        One for each dimension.
+
+    Examples
+    --------
+    >>> from fastrng import theory
+    >>> [each.nu_squared for each in theory.spectral_test(16807, 2**31 - 1, [3, 9])]
+    [408197, 79]
+    """
     a, _, m = checked(a, 0, m)
     if not isinstance(dimensions, Iterable):
         dimensions = [whole("dimensions", dimensions, 2, _HIGHEST)]

@@ -33,7 +33,18 @@ def rate_of(name: str, value: object, *, zero: bool = False) -> float:
 
 @dataclass(frozen=True)
 class Constant:
-    """A time that is always `value`: Kendall's D."""
+    """A time that is always `value`: Kendall's D.
+
+    Parameters
+    ----------
+    value : float
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> queues.solve("M/D/1", arrival_rate=0.5, service=queues.Constant(1)).Wq
+    0.5
+    """
 
     value: float
 
@@ -43,7 +54,19 @@ class Constant:
 
 @dataclass(frozen=True)
 class Erlang:
-    """The sum of `phases` equal exponential times, with mean `mean` in all: Kendall's Ek."""
+    """The sum of `phases` equal exponential times, with mean `mean` in all: Kendall's Ek.
+
+    Parameters
+    ----------
+    phases : int
+    mean : float
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> queues.solve("M/E2/1", arrival_rate=0.5, service=queues.Erlang(2, 1)).Wq
+    0.75
+    """
 
     phases: int
     mean: float

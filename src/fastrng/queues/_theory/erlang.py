@@ -23,7 +23,24 @@ def overload_error(load: float, servers: float) -> InputError:
 
 
 def erlang_b(servers: int, load: float) -> float:
-    """The share of calls lost when `load` erlangs (λ/μ) are offered to `servers` with no queue."""
+    """The share of calls lost when `load` erlangs (λ/μ) are offered to `servers` with no queue.
+
+    Parameters
+    ----------
+    servers : int
+    load : float
+        λ/μ, in erlangs.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> round(queues.erlang_b(13, 6), 6)
+    0.005218
+    """
     servers = whole("servers", servers, 0)
     load = rate_of("load", load, zero=True)
     if not servers or not load:
@@ -41,7 +58,24 @@ def erlang_b(servers: int, load: float) -> float:
 
 
 def erlang_c(servers: int, load: float) -> float:
-    """The chance of waiting when `load` erlangs (λ/μ) are offered to `servers` with a queue."""
+    """The chance of waiting when `load` erlangs (λ/μ) are offered to `servers` with a queue.
+
+    Parameters
+    ----------
+    servers : int
+    load : float
+        λ/μ, in erlangs. It must be below `servers`.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> round(queues.erlang_c(144, 143), 6)
+    0.901283
+    """
     servers = whole("servers", servers, 1, 10**15)
     load = rate_of("load", load, zero=True)
     if overloaded(load / servers):

@@ -170,7 +170,7 @@ class FluidPath:
                 mixture = line.layers[0] if line.layers else inflows[line.stages]
                 fixed[line.stages] = mixture / (mixture @ costs[line.stages] or 1)
                 if passing:
-                    matrix[np.ix_(line.stages, passing)] = np.outer(
+                    matrix[line.stages[:, None], passing] = np.outer(
                         fixed[line.stages], costs[passing]
                     )
             try:

@@ -31,7 +31,24 @@ class Journeys(Reportable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NetworkSolution(Journeys):
-    """The figures of whole journeys, of each station for one visit, and of each class."""
+    """The figures of whole journeys, of each station for one visit, and of each class.
+
+    Attributes
+    ----------
+    L, Lq, W, Wq, throughput : float
+        Over all stations, and whole journeys.
+    method : str
+    stations : tuple of Solution
+    classes : dict
+        The same five figures for each class.
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> ring = queues.gordon_newell(3, [1, 2, 4], [[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+    >>> round(64 * ring.solve().normalising_constant)
+    155
+    """
 
     method: str
     stations: tuple[Solution, ...]

@@ -126,6 +126,24 @@ def erlang_a(servers: int, load: float, impatience: float) -> float:
     """The chance of waiting when callers give up, at `impatience` times the service rate.
 
     `solve("M/M/s+M", ...)` also gives the share who give up, and the waits.
+
+    Parameters
+    ----------
+    servers : int
+    load : float
+        λ/μ, in erlangs.
+    impatience : float
+        The rate of giving up, over the service rate.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from fastrng import queues
+    >>> round(queues.erlang_a(100, 105, 0.5), 4)
+    0.8026
     """
     system = System(
         Process("M", rate_of("load", load, zero=True), 1.0),

@@ -132,7 +132,9 @@ def fewest_servers(
     table = arrival_rate.values if isinstance(arrival_rate, Schedule) else arrival_rate
     once = cache(staff)
     counts = [once(rate) if rate else 0 for rate in non_negative("arrival_rate", table, 1).tolist()]
-    return replace(arrival_rate, values=counts) if isinstance(arrival_rate, Schedule) else counts
+    if isinstance(arrival_rate, Schedule):
+        return Schedule(counts, arrival_rate.period, arrival_rate.repeat)
+    return counts
 
 
 def _with_servers(first: System, no_line: bool, servers: int) -> Solution | None:

@@ -55,6 +55,9 @@ class Fit:
 def goodness_of_fit(sample: ArrayLike, law: Any) -> Result:
     """Tests that the values of a sample follow a law, in its body and in its tails.
 
+    It compares the share of the sample below each value with the law's, and how far out the most
+    extreme values lie. That catches a wrong shape, and a tail that is cut off or too heavy.
+
     Parameters
     ----------
     sample : array_like
@@ -70,16 +73,23 @@ def goodness_of_fit(sample: ArrayLike, law: Any) -> Result:
     Result
         Named for the test that speaks against the law: "kolmogorov-smirnov" or "chi-square"
         for the body, "tails", "multivariate normal", or "support" for a value that the law never
-        gives. The p-value allows for all the tests.
+        gives. The p-value allows for all the tests. The statistic is the widest gap between the
+        two distribution functions, χ², or the count in a tail; for sound data these are near
+        0.87/√n, `counts["freedom"]` and `counts["expected"]`.
 
     Notes
     -----
-    The hypothesis is that the values are independent draws from `law`, rounded as the sample
-    shows: to its type of float, to decimal places or significant digits, or to 100 or more even
-    levels. Rounding makes the test conservative. A continuous law can be tested on any number of
-    values; a discrete one needs two cells that each expect 10.
+    Hypothesis: the values are independent draws from `law`, rounded as the sample shows: to its
+    type of float, to decimal places or significant digits, or to 100 or more even levels. The
+    widest gap then has Kolmogorov's law, and the chance beyond the k-th value from an end a beta
+    law, which is tried for k = 1, 2, 3, 4, 6, 8, …
 
-    The test of the tails is Berk and Jones's (1979), at ranks 1, 2, 3, 4, 6, 8, … from each end.
+    Validity: any number of values for a continuous law; a discrete one needs two cells that each
+    expect 10. Rounding and jumps make it conservative. It cannot see the order of the values.
+
+    References
+    ----------
+    Berk and Jones (1979), Goodness-of-fit test statistics that dominate the Kolmogorov statistics.
 
     Examples
     --------

@@ -93,7 +93,7 @@ def _are_multiples(values: Floats, step: float, eps: float) -> NDArray[np.bool_]
         return ~(np.abs(steps - np.rint(steps)) > max(eps, 4 * _DOUBLE.eps) * np.abs(steps))
 
 
-def _coarsest(values: Floats, steps: Floats, eps: float) -> float:
+def _coarsest(values: Floats, steps: NDArray[Any], eps: float) -> float:
     """The first step of which all values are multiples, or 0 if floats are too coarse to tell."""
     few = values[:: len(values) // 64 + 1]
     least = np.abs(values[values != 0]).min(initial=math.inf)

@@ -106,5 +106,42 @@ class LongestRun(IntervalTest):
 
 @in_battery(LongestRun)
 def longest_run(x: Any, width: int | None = None, *, low: float = 0.0, high: float = 0.5) -> Result:
-    """Tests whether the longest run of values in [low, high) is too long or too short."""
+    """Tests whether the longest run of values in [low, high) is too long or too short.
+
+    It catches a source that stalls once, and one that avoids long runs, as people do.
+
+    Parameters
+    ----------
+    x : source
+        Anything that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    low, high : float
+        The interval, as fractions of the range.
+
+    Returns
+    -------
+    Result
+        The statistic is the longest run. For sound data it is near log n / log(1/p), for n values
+        and an interval of length p.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The statistic then has the law of the
+    longest run of successes in Bernoulli trials, and both its tails count.
+
+    Validity: from 10 values. It sees one run alone, so a slight dependence escapes it.
+    `theory.MarkovAlternative` gives its power.
+
+    References
+    ----------
+    The test is Barra's (1966). The law is in Feller, An Introduction to Probability Theory and Its
+    Applications, volume 1, section XIII.7.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> stats.longest_run([0.25, 0.75] * 100).rejects()
+    True
+    """
     return run_alone(LongestRun(low, high), x, width)

@@ -120,7 +120,43 @@ class Gap(IntervalTest, WaitTest):
 
 @in_battery(Gap)
 def gap(x: Any, width: int | None = None, *, low: float = 0.0, high: float = 0.5) -> Result:
-    """Tests the number of values between visits to [low, high) against its geometric law."""
+    """Tests the number of values between visits to [low, high) against its geometric law.
+
+    It catches values that stay on one side too long, or change sides too often.
+
+    Parameters
+    ----------
+    x : source
+        Anything that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    low, high : float
+        The interval, as fractions of the range.
+
+    Returns
+    -------
+    Result
+        The statistic is χ² over the lengths; for sound data it is near `counts["freedom"]`.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. Gaps are then geometric, and the statistic
+    follows the χ² law.
+
+    Validity: it needs about 100 gaps, and pools lengths until each expects 10. It sees only whether
+    each value is in the interval. `theory.MarkovAlternative` gives its power.
+
+    References
+    ----------
+    Knuth, The Art of Computer Programming, volume 2, section 3.3.2.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> from fastrng.generators import LCG
+    >>> stats.gap(LCG(3, 0, 2**31 - 1).random(10_000)).rejects()
+    True
+    """
     return run_alone(Gap(low, high), x, width)
 
 
@@ -172,7 +208,42 @@ class CouponCollector(GridTest, WaitTest):
 
 @in_battery(CouponCollector)
 def coupon_collector(x: Any, width: int | None = None, *, cells: int = 16) -> Result:
-    """Tests how many values it takes to see each of `cells` equal parts of the range."""
+    """Tests how many values it takes to see each of `cells` equal parts of the range.
+
+    It catches a part that is rare, and values that repeat or avoid the parts just seen.
+
+    Parameters
+    ----------
+    x : source
+        Anything that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    cells : int
+        From 2 to 64.
+
+    Returns
+    -------
+    Result
+        The statistic is χ² over the lengths; for sound data it is near `counts["freedom"]`.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The law of the waits is then computed
+    exactly, and the statistic follows the χ² law.
+
+    Validity: it needs about 100 full collections, and pools lengths until each expects 10. It sees
+    only each value's part.
+
+    References
+    ----------
+    Knuth, The Art of Computer Programming, volume 2, section 3.3.2.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> stats.coupon_collector([i * 0.618 % 1 for i in range(20_000)]).rejects()
+    True
+    """
     return run_alone(CouponCollector(cells), x, width)
 
 
@@ -204,5 +275,39 @@ class RunsUp(WaitTest):
 
 @in_battery(RunsUp)
 def runs_up(x: Any, width: int | None = None) -> Result:
-    """Tests the lengths of strictly rising runs. The value that ends a run is skipped."""
+    """Tests the lengths of strictly rising runs. The value that ends a run is skipped.
+
+    It catches trends, and values that depend on the size of the last.
+
+    Parameters
+    ----------
+    x : source
+        Anything that `battery` takes.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is χ² over the lengths; for sound data it is near `counts["freedom"]`.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The lengths are then independent, with a law
+    that allows for ties, and the statistic follows the χ² law.
+
+    Validity: it needs about 100 runs, and pools lengths until each expects 10. It sees only the
+    order of neighbours.
+
+    References
+    ----------
+    Knuth, The Art of Computer Programming, volume 2, section 3.3.2.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> from fastrng.generators import LCG
+    >>> stats.runs_up(LCG(3, 0, 2**31 - 1).random(10_000)).rejects()
+    True
+    """
     return run_alone(RunsUp(), x, width)
