@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -140,7 +140,7 @@ class Order(WordTest):
 class _OrderKeys(Decoding):
     """Unsigned keys in the order of the values, whatever their range."""
 
-    def __call__(self, values: NDArray[Any], position: int) -> Words:
+    def __call__(self, values: NDArray[Any], position: int | Callable[[int], str]) -> Words:
         values = np.require(values, values.dtype.newbyteorder("="), ["C", "A"])
         unsigned = np.dtype(f"u{values.itemsize}")
         sign = unsigned.type(1 << 8 * values.itemsize - 1)
