@@ -11,7 +11,7 @@
 #define MOST_GROUPS (MOST_CHARACTERS / GROUP + 2)
 
 /* Characters are numbered in the order of ASCII, from 1. */
-enum { SPACE = 1, DIGIT_ZERO, CHARACTERS_END = DIGIT_ZERO + 10 };
+enum { SPACE = 1, DIGIT_ZERO };
 
 typedef struct {
     uint8_t codes[MOST_CHARACTERS + 128];

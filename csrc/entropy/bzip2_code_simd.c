@@ -7,50 +7,88 @@
 #define MOST_TABLES 6
 #define CODES 16 /* two for runs, ten ranks and the end mark, rounded up to a vector */
 #define ROUNDS 4
-#define NIBBLES 0x1111111111111111u
+#define SHORT_RUNS 255
 
 typedef uint8_t Bytes16 __attribute__((vector_size(16)));
-typedef int16_t Costs __attribute__((vector_size(16)));
+typedef uint8_t Lengths[MOST_TABLES]; /* of one code, in each table */
 
-/* Moves an item to the front of a list of nibbles, and returns where it was. */
-FR_INLINE unsigned move_to_front(uint64_t *list, uint64_t item) {
-    uint64_t differ = *list ^ item * NIBBLES, found = (differ - NIBBLES) & (~differ & 8 * NIBBLES);
-    uint64_t moved = found ^ (found - 1);
-    *list = ((*list << 4 | item) & moved) | (*list & ~moved);
-    return (unsigned)__builtin_ctzll(found) / 4;
+/* A move-to-front list of up to 16 items, as a row of bits for each: those that are ahead of it. A
+ * move then takes two steps that depend on the last, where a search of a list would take eight. */
+#define ROW_VECTORS ((16 + FR_LANES(uint16_t) - 1) / FR_LANES(uint16_t))
+typedef struct {
+    vu16 rows[ROW_VECTORS];
+} List;
+
+/* For each item: its bit in every other row, and a mask of those rows. */
+typedef struct {
+    List bits[16], others[16];
+} Moves;
+
+/* A list of the items whose bits are set, in rising order. */
+FR_INLINE List start_list(unsigned items, Moves *moves) {
+    List list = {0};
+    memset(moves, 0, sizeof *moves);
+    for (unsigned row = 0; row < 16; row++) {
+        size_t v = row / FR_LANES(uint16_t), lane = row % FR_LANES(uint16_t);
+        if (!(items >> row & 1))
+            continue;
+        list.rows[v][lane] = (uint16_t)(items & ((1u << row) - 1));
+        for (unsigned item = 0; item < 16; item++) {
+            moves->bits[item].rows[v][lane] = (uint16_t)((item != row) << item);
+            moves->others[item].rows[v][lane] = (uint16_t)-(item != row);
+        }
+    }
+    return list;
+}
+
+/* Returns where the item was. */
+FR_INLINE unsigned move_to_front(List *list, const Moves *moves, size_t item) {
+    unsigned passed = 0;
+    for (size_t v = 0; v < ROW_VECTORS; v++) {
+        vu16 moved = list->rows[v] | moves->bits[item].rows[v];
+        passed += (unsigned)__builtin_popcountll(v_byte_signs((vu8)(moved != list->rows[v])));
+        list->rows[v] = moved & moves->others[item].rows[v];
+    }
+    return passed / 2;
 }
 
 /* A run is coded as the bits of its length + 1, from the lowest, less the top one. */
 FR_INLINE uint8_t *code_run(uint8_t *code, size_t length) {
-    size_t bits = length + 1;
-    for (; bits >> 7; bits >>= 1)
+    for (size_t bits = length + 1; bits > 1; bits >>= 1)
         *code++ = bits & 1;
-    uint64_t spread = bits * 0x0002040810204081u & 0x0101010101010101u;
-    memcpy(code, &spread, sizeof spread);
-    size_t smeared = bits | bits >> 1; /* counting leading zeros is slower on AMD */
-    smeared |= smeared >> 2;
-    return code + (__builtin_popcountll(smeared | smeared >> 4) - 1);
+    return code;
 }
 
 FR_INLINE size_t make_codes(uint8_t *last, size_t length, unsigned used, uint8_t *codes) {
-    uint64_t list = 0;
-    for (unsigned c = CHARACTERS_END; c--;)
-        list = used >> c & 1 ? list << 4 | c : list;
-    last[-1] = list & 15;
-    uint8_t *code = codes;
+    Moves moves;
+    List list = start_list(used, &moves);
+    last[-1] = (uint8_t)__builtin_ctz(used);
+    uint8_t *code = codes, short_runs[SHORT_RUNS][8] = {{0}}; /* the codes, and last their number */
+    for (size_t run = 0; run < SHORT_RUNS; run++)
+        short_runs[run][7] = (uint8_t)(code_run(short_runs[run], run) - short_runs[run]);
     size_t run_start = 0;
     for (size_t start = 0; start < length; start += 64) {
         uint64_t changes = ~equal_bytes(last + start, last + start - 1) & within(start, 0, length);
         for (; changes; changes &= changes - 1) {
             size_t i = start + (size_t)__builtin_ctzll(changes);
-            code = code_run(code, i - run_start);
-            *code++ = (uint8_t)(move_to_front(&list, last[i]) + 1);
+            size_t run = i - run_start;
+            if (__builtin_expect(run < SHORT_RUNS, 1))
+                code = (uint8_t *)memcpy(code, short_runs[run], 8) + short_runs[run][7];
+            else
+                code = code_run(code, run);
+            *code++ = (uint8_t)(move_to_front(&list, &moves, last[i]) + 1);
             run_start = i + 1;
         }
     }
     code = code_run(code, length - run_start);
     *code++ = (uint8_t)(__builtin_popcount(used) + 1);
     return (size_t)(code - codes);
+}
+
+FR_INLINE void add_counts(uint32_t *restrict totals, const uint8_t *restrict counts) {
+#pragma GCC unroll 1 /* unrolled, it would not be vectorised */
+    for (unsigned c = 0; c < CODES; c++)
+        totals[c] += counts[c];
 }
 
 FR_INLINE size_t count_groups(Coding *coding, size_t length, uint32_t *totals) {
@@ -65,8 +103,7 @@ FR_INLINE size_t count_groups(Coding *coding, size_t length, uint32_t *totals) {
         for (size_t i = 0; i < GROUP; i++)
             counts += one_at[coding->codes[g * GROUP + i]];
         memcpy(coding->counts[g], &counts, sizeof counts);
-        for (unsigned c = 0; c < CODES; c++)
-            totals[c] += coding->counts[g][c];
+        add_counts(totals, coding->counts[g]);
     }
     return groups;
 }
@@ -98,7 +135,7 @@ static unsigned pop(Heap *heap) {
 }
 
 /* Huffman's lengths. With 13 codes at most, none can reach bzip2's limit of 17 bits. */
-static void fit_table(const uint32_t *counts, unsigned codes, Costs *lengths, unsigned table) {
+static void fit_table(const uint32_t *counts, unsigned codes, Lengths *lengths, unsigned table) {
     Heap heap = {0};
     unsigned parents[2 * CODES] = {0}, node = 0;
     for (; node < codes; node++) {
@@ -121,7 +158,7 @@ static void fit_table(const uint32_t *counts, unsigned codes, Costs *lengths, un
 
 /* At first each table is free for a stretch of the codes, with an equal share of the counts. */
 static void first_tables(const uint32_t *totals, size_t left, unsigned codes, unsigned tables,
-                         Costs *lengths) {
+                         Lengths *lengths) {
     for (unsigned made = 0, first = 0, end = 0; made < tables; made++, first = end) {
         size_t share = 0;
         while (share < left / (tables - made) && end < codes)
@@ -134,15 +171,22 @@ static void first_tables(const uint32_t *totals, size_t left, unsigned codes, un
     }
 }
 
-FR_INLINE unsigned best_table(const uint8_t *counts, const Costs *lengths, unsigned codes,
-                              unsigned tables) {
-    Costs costs = {0};
+/* A group's costs under all the tables fit side by side in a word. A length is at most 15, and 20
+ * keeps a table that is not in use from being chosen. */
+FR_INLINE void pack_lengths(Lengths *lengths, unsigned tables, uint64_t *packed) {
+    for (unsigned c = 0; c < CODES; c++) {
+        packed[c] = 0;
+        for (unsigned table = 0; table < MOST_TABLES; table++)
+            packed[c] |= (uint64_t)(table < tables ? lengths[c][table] : 20) << 10 * table;
+    }
+}
+
+FR_INLINE unsigned best_table(const uint8_t *counts, const uint64_t *packed, unsigned codes) {
+    uint64_t costs = 0, best = UINT64_MAX;
     for (unsigned c = 0; c < codes; c++)
-        costs += lengths[c] * (int16_t)counts[c];
-    costs = costs * 8 + (Costs){0, 1, 2, 3, 4, 5, 6, 7};
-    int16_t best = costs[0];
-    for (unsigned table = 1; table < MOST_TABLES; table++)
-        best = table < tables ? FR_MIN(best, costs[table]) : best;
+        costs += packed[c] * counts[c];
+    for (unsigned table = 0; table < MOST_TABLES; table++)
+        best = FR_MIN(best, (costs >> 10 * table & 1023) * 8 + table);
     return best & 7;
 }
 
@@ -154,17 +198,19 @@ FR_KERNEL_RETURNING(size_t, fr_bzip2_block_bits,
     unsigned tables = 2u + (length >= 200) + (length >= 600) + (length >= 1200) + (length >= 2400);
     uint32_t totals[CODES] = {0}, counts[MOST_TABLES][CODES];
     size_t groups = count_groups(coding, length, totals), bits = 0;
-    Costs lengths[CODES] = {0};
+    Lengths lengths[CODES] = {{0}};
     first_tables(totals, length, codes, tables, lengths);
+    Moves moves;
+    List recent_tables = start_list((1u << tables) - 1, &moves);
     for (int round = 1; round <= ROUNDS; round++) {
-        uint64_t recent_tables = 0x543210;
+        uint64_t packed[CODES];
+        pack_lengths(lengths, tables, packed);
         memset(counts, 0, sizeof counts);
         for (size_t g = 0; g < groups; g++) {
-            unsigned table = best_table(coding->counts[g], lengths, codes, tables);
-            for (unsigned c = 0; c < CODES; c++)
-                counts[table][c] += coding->counts[g][c];
+            unsigned table = best_table(coding->counts[g], packed, codes);
+            add_counts(counts[table], coding->counts[g]);
             if (round == ROUNDS)
-                bits += move_to_front(&recent_tables, table) + 1;
+                bits += move_to_front(&recent_tables, &moves, table) + 1;
         }
         for (unsigned table = 0; table < tables; table++)
             fit_table(counts[table], codes, lengths, table);

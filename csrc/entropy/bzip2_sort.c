@@ -11,7 +11,7 @@
 #define NAMES 257
 #define NAME_BITS 9
 #define LONGEST_WORD 7
-#define RADIX_BITS 11
+#define RADIX_BITS 10
 #define RADIX (1 << RADIX_BITS)
 #define MOST_LAPS 8
 
@@ -157,28 +157,41 @@ static bool sort_rotations(Block *block) {
     return !in_doubt;
 }
 
-/* Rotations that start with the same tail are in the order of those that start just after it. */
+static uint8_t before(const Block *block, Tail tail) {
+    return tail.offset ? (uint8_t)character(block->spellings[tail.name], tail.offset - 1u) : SPACE;
+}
+
+/* Rotations that start with the same tail make a group, in the order of those that start just after
+ * it. That order matters only in a group where different characters come before the tail. */
 static size_t transform(Block *block, const Tail *tails, size_t tail_count, unsigned *used) {
+    uint8_t *last = block->last + 1, before_space[NAMES];
     uint32_t next[NAMES * LONGEST_WORD], length = 0;
     struct {
-        uint16_t group, before;
-    } steps[NAMES][LONGEST_WORD + 1];
-    for (uint16_t t = 0, group = 0; t < tail_count; t++) {
-        Tail tail = tails[t];
-        if (t == 0 || tail.text != tails[t - 1].text)
-            next[group = t] = length;
-        uint32_t before =
-            tail.offset ? character(block->spellings[tail.name], tail.offset - 1u) : SPACE;
-        steps[tail.name][tail.offset].group = group;
-        steps[tail.name][tail.offset].before = (uint16_t)before;
-        length += block->counts[tail.name];
-        *used |= 1u << before;
+        uint16_t count, groups[LONGEST_WORD], characters[LONGEST_WORD];
+    } steps[NAMES] = {{0}};
+    for (uint16_t group = 0, end = 0; group < tail_count; group = end) {
+        unsigned characters = 0;
+        for (next[group] = length; end < tail_count && tails[end].text == tails[group].text;
+             end++) {
+            characters |= 1u << before(block, tails[end]);
+            length += block->counts[tails[end].name];
+        }
+        *used |= characters;
+        memset(last + next[group], before(block, tails[group]), length - next[group]);
+        for (const Tail *tail = tails + group; tail < tails + end; tail++)
+            if (group == 0) /* the lone space, which every word ends in */
+                before_space[tail->name] = before(block, *tail);
+            else if (characters & (characters - 1)) {
+                uint16_t step = steps[tail->name].count++;
+                steps[tail->name].groups[step] = group;
+                steps[tail->name].characters[step] = before(block, *tail);
+            }
     }
-    for (size_t i = 1, n = block->length; i <= n; i++) {
-        size_t name = block->rotations[0][i] & ((1 << NAME_BITS) - 1);
-        for (size_t offset = block->spellings[name].length; offset--;)
-            block->last[1 + next[steps[name][offset].group]++] =
-                (uint8_t)steps[name][offset].before;
+    for (size_t i = 0, n = block->length; i < n; i++) {
+        size_t name = block->rotations[0][i + 1] & ((1 << NAME_BITS) - 1);
+        last[i] = before_space[name];
+        for (size_t step = steps[name].count; step--;)
+            last[next[steps[name].groups[step]]++] = (uint8_t)steps[name].characters[step];
     }
     return length;
 }

@@ -59,11 +59,13 @@ FR_INLINE int64_t runs_of_lesser(const uint8_t *a, const uint8_t *b, size_t stri
 
 FR_INLINE void collisions(const uint8_t *x, size_t n, double *statistics) {
     uint32_t last[256] = {0}, start = 0, count = 0, longest = 0;
-    for (uint32_t end = 1; end <= n; end++) {
-        uint32_t previous = last[x[end - 1]], collides = -(uint32_t)(previous > start);
+#pragma GCC unroll 4
+    for (uint32_t end = 1; end <= (uint32_t)n; end++) {
+        uint32_t previous = last[x[end - 1]];
         last[x[end - 1]] = end;
-        count -= collides;
-        longest = FR_MAX(longest, (end - start) & collides);
+        if (__builtin_expect(end - start > longest, 0))
+            longest = previous > start ? end - start : longest;
+        count += previous > start;
         start = __builtin_expect_with_probability(previous > start, 1, 0.5) ? end : start;
     }
     statistics[0] = count ? (double)start / count : 0;

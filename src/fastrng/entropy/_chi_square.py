@@ -68,10 +68,13 @@ def _binned(observed: NDArray[np.int64], expected: Floats) -> tuple[float, int]:
     """Gathers cells, the rarest first, until each bin expects 5. `observed` has a row a part."""
     order = np.argsort(expected, kind="stable")
     ends, gathered = [], 0.0
-    for end, cell in enumerate(expected[order].tolist(), 1):
+    # After the first cell that is enough by itself, each makes a bin.
+    to_gather = np.count_nonzero(expected < _LEAST_EXPECTED) + 1
+    for end, cell in enumerate(expected[order[:to_gather]].tolist(), 1):
         if (gathered := gathered + cell) >= _LEAST_EXPECTED:
             ends.append(end)
             gathered = 0.0
+    ends += range(to_gather + 1, len(order) + 1)
     starts = np.array([0, *ends[:-1]])  # what is left over joins the last bin
     bins = (np.add.reduceat(cells[..., order], starts, -1) for cells in (observed, expected))
     return _pearson(*bins), len(starts)
