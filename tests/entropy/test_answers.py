@@ -63,6 +63,16 @@ def test_a_reduction_is_noted():
     assert "reduced to its bits 4 to 11" in str(entropy.assess(ADC << 4, 16)).replace("\n", " ")
 
 
+def test_wide_samples_read_as_bytes_are_remarked_on():
+    assert "takes two bytes" in " ".join(entropy.assess(ADC.tobytes()).notes)
+    assert "takes two bytes" not in " ".join(entropy.assess(BYTES.tobytes()).notes)
+
+
+def test_noise_among_the_letters_is_not_taken_for_text():
+    samples = samples_of("bell", N)
+    assert entropy.assess(io.BytesIO(samples)).estimates == entropy.assess(samples).estimates
+
+
 def test_lengths(monkeypatch):
     assert entropy.assess(fastrng.generators.get("minstd"), n=500).samples == 500
     monkeypatch.setattr("fastrng.entropy._reading._MOST_BITS_UNASKED", 8000)
@@ -199,6 +209,14 @@ def test_health_alarms_are_as_rare_as_stated():
     result = entropy.health(uniform("alarms", 4, 2 * 10**6), 2, alpha=2**-6)
     for alarms in (result.repetition, result.proportion):
         assert 0.5 * alarms.by_chance < alarms.count < alarms.by_chance + 4 * alarms.by_chance**0.5
+        assert not alarms.beyond_chance
+
+
+def test_health_alarms_beyond_chance():
+    stalled = entropy.health(samples_of("stall", 10**5), 2).repetition
+    assert (stalled.count, stalled.beyond_chance) == (1, True)
+    overrated = entropy.health(samples_of("three values", 10**5), 1.5, alpha=2**-10).repetition
+    assert overrated.beyond_chance
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def _dependence(best: Estimate) -> str:
             f" It ended by copying from {d['lag']} places back, which suggests a periodic signal "
             "or an echo in the noise."
         )
-    return " That suggests a source with memory, such as one read faster than it changes."
+    return " That suggests memory in the source, or a signal under the noise."
 
 
 def samples_for(bits: int, min_entropy: float) -> int | None:

@@ -1,6 +1,7 @@
 """The two continuous health tests: SP 800-90B, 4.4."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from fastrng.entropy._reading import STANDARD_SAMPLES, check_enough, open_sample
 DEFAULT_ALPHA = 2.0**-20
 LEAST_ENTROPY = 1e-9
 _PLACES_SHOWN = 5
+_BEYOND_CHANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Alarms:
         The longest run, or the greatest count in a window, to compare with the cutoff.
     by_chance : float
         How many alarms, at most, a source with just the stated entropy raises on average.
+    beyond_chance : bool
+        Whether such a source would give so many, or so great a count, under once in 10^6 streams.
 
     Examples
     --------
@@ -73,6 +77,7 @@ class Alarms:
     places: tuple[int, ...]
     greatest: int
     by_chance: float
+    beyond_chance: bool
 
 
 @dataclass(frozen=True)
@@ -142,9 +147,14 @@ def settings_text(cutoffs: Cutoffs, alpha: float = DEFAULT_ALPHA) -> str:
 def _where(name: str, alarms: Alarms) -> str:
     places = "; ".join(f"{place:,}" for place in alarms.places[:_PLACES_SHOWN])
     more = f"; and {alarms.count - _PLACES_SHOWN:,} more" * (alarms.count > _PLACES_SHOWN)
+    judgement = (
+        f"The count reached {alarms.greatest:,}; chance does not explain this"
+        if alarms.beyond_chance
+        else "Chance may explain this, and a lower alpha would make it rarer"
+    )
     return (
         f"The {name} test trips at sample{'s' * (alarms.count > 1)} {places}{more} (counting from "
-        f"0). In as many samples, a sound source of that entropy may average up to "
+        f"0). {judgement}: in as many samples, a sound source of that entropy averages up to "
         f"{alarms.by_chance:.2g} false alarms."
     )
 
@@ -258,16 +268,15 @@ def health(
         raise NotEnoughDataError("the source is empty; there is nothing to test")
     check_enough(done, n)
 
-    def alarms(state: Any, by_chance: float) -> Alarms:
-        count = int(state["alarms"])
-        return Alarms(
-            count, tuple(state["places"][:count].tolist()), int(state["greatest"]), by_chance
-        )
-
-    repetition = alarms(runs[0], done * 2.0 ** (-min_entropy * (cutoffs.repetition - 1)))
     # The first of a window is one of its count, and the rest come by chance.
-    in_a_window = np.exp(_log_tails(cutoffs.window - 1, min_entropy)[cutoffs.proportion - 1 :][:1])
-    proportion = alarms(windows[0], math.ceil(done / cutoffs.window) * float(in_a_window.sum()))
+    in_a_window = np.append(np.exp(_log_tails(cutoffs.window - 1, min_entropy)), 0).tolist()
+    window_count = math.ceil(done / cutoffs.window)
+    repetition = _alarms(
+        runs[0], cutoffs.repetition, lambda c: done * 2.0 ** (-min_entropy * (c - 1))
+    )
+    proportion = _alarms(
+        windows[0], cutoffs.proportion, lambda c: window_count * in_a_window[c - 1]
+    )
     passed = not (repetition.count or proportion.count)
     return HealthResult(
         passed,
@@ -279,3 +288,12 @@ def health(
         done,
         tuple(stream.notes),
     )
+
+
+def _alarms(state: Any, cutoff: int, expected: Callable[[int], float]) -> Alarms:
+    """`expected` bounds how often a sound source reaches a count."""
+    count, greatest, mean = int(state["alarms"]), int(state["greatest"]), expected(cutoff)
+    # Chernoff's bound on a Poisson count.
+    so_many = (mean / count * math.exp(1 - mean / count)) ** count if count > mean else 1
+    beyond = count > 0 and min(so_many, expected(greatest)) < _BEYOND_CHANCE
+    return Alarms(count, tuple(state["places"][:count].tolist()), greatest, mean, beyond)

@@ -135,6 +135,8 @@ def read_samples(source: Any, width: int | None, n: float | None, packed: bool) 
             f"all {len(values):,} samples are {layout.value_of(int(values[0]))}, so they hold no "
             "entropy; check that the source is running"
         )
+    if layout.is_bytes:
+        notes.append(_how_else_to_read(values))
     values = _own_values(values, layout)
     width = int(values.max()).bit_length()
     if stream.is_declared or layout.is_signed:
@@ -165,6 +167,16 @@ def _gather(stream: SampleStream, n: float | None) -> tuple[Words, list[str]]:
         stopped = f"Only the first {most:,} samples were assessed; give a length to take more."
         return values, [*stream.notes, stopped]
     return values, stream.notes
+
+
+def _how_else_to_read(data: Words) -> str:
+    evens, odds = (len(set(data[start:4096:2].tolist())) for start in (0, 1))
+    if min(evens, odds) * 4 < max(evens, odds):
+        return (
+            "Each byte was taken as a sample, but every other one varies far less. If a sample "
+            "takes two bytes, give its width."
+        )
+    return "Each byte was taken as a sample. If it holds several, say that they are packed."
 
 
 def _own_values(numbers: Words, layout: Layout) -> Words:
