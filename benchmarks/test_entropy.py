@@ -11,8 +11,8 @@ from fastrng import entropy
 MILLION = 10**6
 
 
-def noise(width, n=MILLION):
-    return np.random.default_rng(1).integers(0, 1 << width, n, np.uint8)
+def noise(width, n=MILLION, seed=1):
+    return np.random.default_rng(seed).integers(0, 1 << width, n, np.uint8)
 
 
 def nist(program, samples, width, folder):
@@ -35,12 +35,14 @@ def test_entropy_beside_nist(race, width, goal, tmp_path):
     race.against("ea_non_iid", lambda: entropy.assess(samples), peer, goal=goal, rounds=1)
 
 
+@pytest.mark.parametrize("number", range(4))
 @pytest.mark.parametrize("width", [8, 4, 1])
-def test_iid_beside_nist(race, width, tmp_path):
-    """The ratio varies from run to run, with the luck of NIST's shuffles."""
-    samples = noise(width)
+def test_iid_beside_nist(race, width, number, tmp_path):
+    """The ratio varies with the statistics that stay open longest, and with the shuffles' luck."""
+    candidates = (noise(width, seed=seed) for seed in range(1 + number, 40, 4))
+    # On the 2% that fail by chance, NIST's program needs many minutes.
+    samples = next(each for each in candidates if entropy.assess_iid(each).passed)
     peer = nist("ea_iid", samples, width, tmp_path)
-    assert entropy.assess_iid(samples).passed, "NIST's program would need an hour"
     race.against("ea_iid", lambda: entropy.assess_iid(samples), peer, goal=10, rounds=1)
 
 
@@ -49,7 +51,7 @@ def test_iid_beside_nist(race, width, tmp_path):
 def test_entropy_of_repeats(race, period, n, tmp_path):
     length = {"none": n, "half": n // 2, "one": 1}[period]
     samples = np.tile(noise(8, length), n // length)
-    samples[-2:] = 0, 255
+    samples[-3:] = 0, 1, 2  # or a stuck source would be binary, which is quicker
     race.in_yardsticks(lambda: entropy.assess(samples), rounds=1)
     samples.tofile(path := tmp_path / "samples.bin")
     race.note_peak_memory(f"from fastrng import entropy; entropy.assess({str(path)!r})", goal=2000)
