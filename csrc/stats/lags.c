@@ -20,16 +20,17 @@ FR_INLINE bool is_near(uint32_t a, uint32_t b, uint32_t tolerance) {
     return a - b + tolerance <= 2 * tolerance;
 }
 
-/* Sorts the window by its top 16 bits, into (value, place) pairs. Returns the buckets' ends. */
-static const uint32_t *sort_window(const uint32_t *x, size_t window, uint32_t *ends,
+/* Sorts the window by its top bits, into (value, place) pairs. Returns the buckets' ends. */
+static const uint32_t *sort_window(const uint32_t *x, size_t window, unsigned shift, uint32_t *ends,
                                    uint32_t *sorted) {
-    memset(ends, 0, (BUCKETS + 1) * sizeof *ends);
+    const size_t buckets = (size_t)1 << (32 - shift);
+    memset(ends, 0, (buckets + 1) * sizeof *ends);
     for (size_t i = 0; i < window; i++)
-        ends[x[i] >> 16]++;
-    for (size_t bucket = 1; bucket <= BUCKETS; bucket++)
+        ends[x[i] >> shift]++;
+    for (size_t bucket = 1; bucket <= buckets; bucket++)
         ends[bucket] += ends[bucket - 1];
     for (size_t i = 0; i < window; i++) {
-        uint32_t slot = --ends[x[i] >> 16];
+        uint32_t slot = --ends[x[i] >> shift];
         sorted[2 * slot] = x[i];
         sorted[2 * slot + 1] = (uint32_t)i;
     }
@@ -53,13 +54,15 @@ static void score_pair(const uint32_t *x, size_t window, size_t a, size_t b, uns
 void fr_find_lags(const uint32_t *x, size_t window, unsigned operation, uint32_t tolerance,
                   uint32_t *scratch, int64_t *best) {
     uint32_t *sorted = scratch + BUCKETS + 1;
-    const uint32_t *starts = sort_window(x, window, scratch, sorted);
+    /* For a short window, the whole table would cost more than the search. */
+    unsigned shift = window <= 1024 ? 22 : window <= 8192 ? 19 : 16;
+    const uint32_t *starts = sort_window(x, window, shift, scratch, sorted);
     for (size_t a = window; a--;) {
         if (best[0] == CHECKS && (int64_t)(window - a) >= best[1] + best[2])
             return;
         uint32_t wanted = partner(x[window], x[a], operation);
-        size_t slot = starts[(wanted - tolerance) >> 16];
-        size_t end = starts[((wanted + tolerance) >> 16) + 1];
+        size_t slot = starts[(wanted - tolerance) >> shift];
+        size_t end = starts[((wanted + tolerance) >> shift) + 1];
         size_t candidates =
             wanted - tolerance <= wanted + tolerance ? end - slot : end + window - slot;
         for (size_t tried = FR_MIN(candidates, MOST_PER_BUCKET); tried--; slot++) {

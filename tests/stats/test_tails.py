@@ -5,8 +5,10 @@ import math
 import mpmath
 import numpy as np
 import pytest
+import scipy.special
 from scipy import stats
 
+from fastrng.stats import _special
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._classic._serial import _log_p
@@ -96,3 +98,48 @@ def test_the_far_tail_of_a_fit_holds_with_ten_expected_in_a_cell(level):
     outcomes = np.array([(a, b, total - a - b) for a in range(70) for b in range(70)])
     rejected = [fit(each, total * chances).log_p < math.log(level) for each in outcomes]
     assert stats.multinomial.pmf(outcomes, total, chances)[rejected].sum() < 2 * level
+
+
+@pytest.mark.kernel
+def test_the_tails_against_scipy():
+    """Where scipy is sound: no underflow, and shapes below 10⁵ to the left of the gamma law."""
+    rng = np.random.default_rng(0)
+    for _ in range(1500):
+        size, z = 10 ** rng.uniform(-0.3, 11), rng.normal(0, 5)
+        x = max(size + z * math.sqrt(size), size * rng.random())
+        pairs = [(tails.gamma_upper(size, x), scipy.special.gammaincc(size, x))] * (
+            size < 1e5 or z > 0
+        )
+        pairs += [(tails.gamma_lower(size, x), scipy.special.gammainc(size, x))] * (size < 1e5)
+        trials, chance = (
+            math.ceil(size),
+            min(0.999, 2 ** -rng.uniform(0, 40) if z > 0 else rng.random()),
+        )
+        law = stats.binom(trials, chance)
+        count = min(trials, max(0, round(law.mean() + rng.normal(0, 5) * (law.std() + 0.3))))
+        pairs.append((tails.binomial_upper(count, trials, chance), law.sf(count - 1)))
+        pairs.append((tails.binomial_lower(count, trials, chance), law.cdf(count)))
+        for ours, theirs in pairs:
+            assert theirs < 1e-280 or ours == pytest.approx(math.log(theirs), abs=1e-7)
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("name", ["betaln", "xlogy", "rel_entr", "kl_div"])
+def test_the_stand_ins_against_scipy(name):
+    values = np.array([1e-9, 0.5, 1, 15.9, 16, 700.25, 10**6])
+    firsts = values if name == "betaln" else np.append(0, values)
+    ours, theirs = (
+        getattr(home, name)(firsts[:, None], values) for home in (_special, scipy.special)
+    )
+    assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-8)
+    logs = np.array([[-np.inf, -np.inf], [-1000, -1001], [3, 900]])
+    for axis in (None, 1):
+        assert _special.logsumexp(logs, axis) == pytest.approx(scipy.special.logsumexp(logs, axis))
+
+
+@pytest.mark.parametrize("total", [1, 7, 300])
+def test_the_one_sided_distance_against_scipy(total):
+    for distance in (0, 0.01, 0.1, 0.5, 0.99, 1):
+        assert _special.smirnov(total, distance) == pytest.approx(
+            scipy.special.smirnov(total, distance), rel=1e-9
+        )

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 
 # The log p-value below which a cause is worth trying, and above which a model of it fits.

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._diagnosis.shufflers import NAIVE, SATTOLO, Chances, shufflers
 from fastrng._engine.contract import Counts, Test
@@ -17,6 +16,7 @@ from fastrng._engine.plan import Plan, Tally
 from fastrng._results import Diagnosis, Result
 from fastrng._sources.forms import DrawForm, TokenForm
 from fastrng._sources.text.alphabets import HEX
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._multinomial import evenness

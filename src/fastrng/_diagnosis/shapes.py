@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._diagnosis.cause import listed
 from fastrng._diagnosis.evidence import divergence, log_fit
 from fastrng.stats import _phrases as phrases
+from fastrng.stats import _special as special
 
 Floats = NDArray[np.float64]
 Shape = tuple[str, dict[str, Any]]

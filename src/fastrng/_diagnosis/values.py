@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._diagnosis.bits import chance_of, has_independent_bits
 from fastrng._diagnosis.cause import Cause, listed, portion
@@ -13,10 +12,11 @@ from fastrng._diagnosis.counting import histogram
 from fastrng._diagnosis.evidence import SURE, log_fit
 from fastrng._diagnosis.sample import Lens, Sample, dice
 from fastrng._diagnosis.shapes import Histogram, shape_of
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 
 _MOST_VALUES = 4
-_LEAST_TIMES = 4
+_LEAST_TIMES = 5
 _MOST_CANDIDATES = 1 << 12
 # Among so few values, one that is too frequent makes the others too rare.
 _FEW_VALUES = 32

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 
 _FAR_TAIL = math.log(1e-3)

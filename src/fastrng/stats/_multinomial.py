@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
 

@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
-_UNDERFLOW = 1e-290
-_LARGE_SHAPE = 1e5
+from fastrng._native import lib
+from fastrng.stats import _special as special
+
+_SMALLEST = 1e-300
 _NEWTON_STEPS = 100
 LOG_2 = math.log(2)
 
 
 def normal_two_sided(z: float) -> float:
-    return LOG_2 + float(special.log_ndtr(-abs(z)))
+    return gamma_upper(0.5, z * z / 2)
 
 
 def two_sided(lower: float, upper: float) -> float:
@@ -22,27 +23,11 @@ def two_sided(lower: float, upper: float) -> float:
 
 def gamma_upper(shape: float, x: float) -> float:
     """The regularised upper incomplete gamma function, which NIST calls igamc."""
-    if (p := special.gammaincc(shape, max(x, 0.0))) > _UNDERFLOW:
-        return math.log(p)
-    # Legendre's continued fraction, which this far out needs few terms.
-    fraction = 0.0
-    for term in range(60, 0, -1):
-        fraction = term * (term - shape) / (x + 2 * term + 1 - shape - fraction)
-    return shape * math.log(x) - x - math.lgamma(shape) - math.log(x + 1 - shape - fraction)
+    return lib.fr_log_gamma_tail(shape, x, True) if x > 0 or math.isnan(x) else 0.0
 
 
 def gamma_lower(shape: float, x: float) -> float:
-    x = max(x, 1e-300)
-    if shape > _LARGE_SHAPE and x < shape - 4 * math.sqrt(shape):
-        # scipy cuts its series short here. This is Temme's uniform expansion (DLMF 8.12).
-        gap = x / shape - 1
-        exponent = gap - (math.log1p(gap) if gap > -0.5 else math.log(x) - math.log(shape))
-        rest = (1 / gap + 1 / math.sqrt(2 * exponent)) / math.sqrt(2 * math.pi * shape)
-        return math.log(special.erfcx(math.sqrt(shape * exponent)) / 2 - rest) - shape * exponent
-    if (p := special.gammainc(shape, x)) > _UNDERFLOW:
-        return math.log(p)
-    # The series' terms fall faster than a geometric one: a close upper bound.
-    return shape * math.log(x) - x - math.lgamma(shape + 1) - math.log1p(-x / (shape + 1))
+    return lib.fr_log_gamma_tail(shape, max(x, _SMALLEST), False)
 
 
 def chi_square_upper(statistic: float, freedom: float) -> float:
@@ -67,22 +52,21 @@ def poisson_two_sided(count: int, mean: float) -> float:
     return two_sided(poisson_lower(count, mean), poisson_upper(count, mean))
 
 
-def binomial_upper(count: int, trials: int, chance: float) -> float:
-    """P(X ≥ count)."""
+def _binomial_tail(count: float, trials: float, chance: float, other: float) -> float:
     if count <= 0:
         return 0.0
-    rest = trials - count
-    if (p := special.betainc(count, rest + 1, chance)) > _UNDERFLOW:
-        return math.log(p)
-    # As above, the first term times a geometric series is a close upper bound.
-    ways = -math.log(trials + 1) - special.betaln(count + 1, rest + 1)
-    first = ways + count * math.log(chance) + rest * math.log1p(-chance)
-    return float(first - math.log1p(-rest * chance / ((count + 1) * (1 - chance))))
+    chances = max(chance, _SMALLEST), max(other, _SMALLEST)
+    return lib.fr_log_binomial_tail(min(count, trials), trials, *chances)
+
+
+def binomial_upper(count: int, trials: int, chance: float) -> float:
+    """P(X ≥ count)."""
+    return _binomial_tail(count, trials, chance, 1 - chance)
 
 
 def binomial_lower(count: int, trials: int, chance: float) -> float:
     """P(X ≤ count)."""
-    return binomial_upper(trials - count, trials, 1 - chance)
+    return _binomial_tail(trials - count, trials, 1 - chance, chance)
 
 
 def binomial_two_sided(count: int, trials: int, chance: float = 0.5) -> float:

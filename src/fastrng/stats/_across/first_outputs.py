@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._native import lib
 from fastrng._sources.layout import View, Words
+from fastrng.stats import _special as special
 from fastrng.stats._across.evidence import NAMED_BELOW, Evidence, Names, listed
 from fastrng.stats._structure.search import fractions
 

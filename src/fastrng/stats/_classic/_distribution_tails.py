@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy import special
 
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 
 _EXACT_UP_TO = 10**5

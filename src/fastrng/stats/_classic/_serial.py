@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from fastrng._engine.alone import run_alone
 from fastrng._engine.contract import Counts, Outcome, in_battery
 from fastrng._native import lib
 from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._classic._base import ClassicTest, ends, joined_ends
 from fastrng.stats._classic._numbers import Numbers

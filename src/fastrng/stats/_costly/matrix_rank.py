@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, in_battery
@@ -16,6 +15,7 @@ from fastrng._native import lib
 from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._counting.parts import PartTest
 from fastrng.stats._rank_law import log_deficit_chances

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, in_battery
@@ -17,6 +16,7 @@ from fastrng._results import Result
 from fastrng._sources.layout import Layout, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
+from fastrng.stats import _special as special
 from fastrng.stats._costly.points import Grid
 from fastrng.stats._readings import Reading, bit_planes, bits_of, readings, with_changes
 from fastrng.stats._shares import TurnTest

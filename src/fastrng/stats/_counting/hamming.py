@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, Test, in_battery
@@ -20,6 +19,7 @@ from fastrng._results import Result
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._counting.parts import PartTest, has_turn, packed_low_bits, wide_views
 

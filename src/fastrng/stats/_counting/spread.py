@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.alone import run_alone
 from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._results import Result, Skipped
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._multinomial import evenness
 from fastrng.stats._shares import LONG_SEGMENTS

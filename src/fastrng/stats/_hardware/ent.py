@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._native import lib
 from fastrng._results import Skipped
 from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.contract import Counts, Outcome
 from fastrng._sources.forms import DrawForm, Form
 from fastrng._sources.layout import Layout
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._cells import fit, pool
 from fastrng.stats._multinomial import evenness, extreme_cell, pearson, pearson_upper

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.contract import Counts, Outcome
 from fastrng._sources.forms import DrawForm
 from fastrng._sources.layout import Layout
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._rows.base import DrawTest, places_of
 from fastrng.stats._small import came

@@ -21,7 +21,7 @@ from fastrng.stats._structure.lattice import glance
 
 _LATTICE_TERMS = 5
 # Each doubling of the length has so many places, which bounds how well a pipe's fault is placed.
-_PLACES_A_DOUBLING = 32
+_PLACES_A_DOUBLING = 16
 FIRST_PLACE = 1 << 14
 # A probe has seen a rule below this log p-value.
 SEEN = -40
@@ -29,7 +29,8 @@ WORD, PROBE, LOG_P = range(3)
 
 
 def _lattice(words: Words, view: View) -> float:
-    return glance(words, view.range, _LATTICE_TERMS)
+    hidden = max(0, view.width - 32)  # the top bits are enough, and reduce faster
+    return glance(words >> hidden, view.range >> hidden, _LATTICE_TERMS)
 
 
 def _lagged(words: Words, view: View) -> float:
@@ -55,8 +56,8 @@ PROBES = (
     Probe("a linear relation", _lattice, 1536),
     Probe("a lagged rule", _lagged, 512),
     Probe("a linear recurrence of the lowest bit", _lowest_bit, 2816),
-    Probe("a lagged rule", _lagged, 8192, every=4),
-    Probe("a linear recurrence of the lowest bit", _lowest_bit, 2 * 19937 + 256, every=4),
+    Probe("a lagged rule", _lagged, 8192, every=8),
+    Probe("a linear recurrence of the lowest bit", _lowest_bit, 2 * 19937 + 256, every=8),
 )
 # What the full searches need, to say which rule it is.
 KEPT_WORDS = 2 * 19937 + 1024

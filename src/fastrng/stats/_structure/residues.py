@@ -12,11 +12,11 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.contract import Counts
 from fastrng._sources.layout import Words
 from fastrng.stats import _phrases as phrases
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._structure.search import Search, Verdict, fractions
 
