@@ -55,6 +55,13 @@ def test_a_value_in_a_log(form):
     assert read(log(form)) == AS_WORDS
 
 
+def test_a_table_with_a_column_of_groups_is_no_log():
+    rows = [
+        f"{['north', 'south'][roll % 2]} {word}" for roll, word in zip(DICE, WORDS, strict=True)
+    ]
+    assert read(lines("{}", rows, "site value\n")) == AS_WORDS
+
+
 def test_bytes_in_a_log():
     data = RNG.bytes(1600)
     text = lines("I ({1}0) buf: {0}", [data[n : n + 16].hex(" ") for n in range(0, 1600, 16)])

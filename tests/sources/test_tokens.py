@@ -187,6 +187,11 @@ def test_a_symbol_that_never_comes():
     assert not battery(fastrng.read(tokens, alphabet=BASE62), suite="classic").passed
 
 
+def test_a_few_tokens_over_and_over_are_no_faces():
+    tokens = RNG.choice(chosen(string.ascii_lowercase, count=20), 500)
+    assert battery(tokens, suite="classic").diagnoses[0].kind == "duplicate"
+
+
 def test_numbers_beside_tokens():
     text = lines("{}", map("{},{}".format, RNG.integers(0, 256, 300), UUIDS), "user,token\n")
     with pytest.raises(InputError, match=r"1 'user', 2 'token'.*choose a column"):

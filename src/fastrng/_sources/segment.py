@@ -87,6 +87,9 @@ class Segment:
         return np.require(pieces[: len(pieces) // size * size].view(f"u{size}"), requirements="A")
 
     def _pack(self) -> NDArray[np.uint64]:
+        if not self.layout.has_stream:  # only a checkpoint asks, to know the data again
+            rows = self.numbers if self.rows is None else self.rows["symbols"]
+            return rows.astype(np.uint64).ravel()
         stream = np.empty(-(-self.bits // 64) + _PADDING_WORDS + 1, np.uint64)
         stored, width = self.stored, self.layout.width
         if width == 1:

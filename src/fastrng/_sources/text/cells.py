@@ -18,7 +18,7 @@ STAMP = re.compile(
 FEWEST_TOKENS = 8
 _TOKEN = re.compile(rb"[!-~]{3,}")
 _GROUPED = re.compile(rb"-?[1-9]\d{0,2}(?:([,.'])\d{3}(?:\1\d{3})*)?")
-_WORD = re.compile(rb"[^\d\s]{1,20}")
+WORD = re.compile(rb"[^\d\s]{1,20}")
 
 
 def counts_on(cells: Sequence[bytes]) -> bool:
@@ -55,4 +55,4 @@ def as_floats(cells: Sequence[bytes]) -> list[float]:
 
 def are_words(cells: Sequence[bytes]) -> bool:
     """Whether the cells are a few words, such as heads and tails, over and over."""
-    return share(_WORD, cells) > 0.9 and 1 < len(set(cells)) <= len(cells) // 4
+    return share(WORD, cells) > 0.9 and 1 < len(set(cells)) <= len(cells) // 4

@@ -6,11 +6,12 @@ from collections import Counter
 from dataclasses import replace
 
 from fastrng._sources.draws import LARGEST_POOL
-from fastrng._sources.text.blocks import Row, Text, decoded, shown
-from fastrng._sources.text.cells import NUMBER
+from fastrng._sources.text.blocks import Row, Text, decoded, share, shown
+from fastrng._sources.text.cells import NUMBER, WORD
 
 _FEWEST_LINES = 8
 _MOST_WORDS = 64
+_LONGEST_WORD = 5
 _NUMBER = re.compile(NUMBER.pattern + rb"|[0-9a-fA-F]+")
 _FACE = re.compile(rb"""[^\s,;|"'\[\]()]+""")
 
@@ -77,23 +78,21 @@ def _faces(rows: list[Row], are_joined: bool) -> dict[bytes, bytes]:
     if count < 0.8 * len(rows) or typical < 4 or len({tuple(row) for row in rows[-50:]}) < 2:
         return {}
     are_letters = all(len(word) == 1 and word.isalpha() for word in words)
-    are_numbers = [not are_letters and bool(_NUMBER.fullmatch(word)) for word in words]
-    if size == 1:
-        fits = len(words) <= _MOST_WORDS and all(
-            re.fullmatch(rb"[^\d\s]{1,20}", word) for word in words
-        )
-        fits &= not all(are_numbers) and not set(words) <= set(b"H T h t".split())
-    else:
-        columns = [
-            set(column)
-            for column in zip(*(row for row in rows[1:] if len(row) == size), strict=True)
-        ]
-        are_alike = all(len(column) > 1 and column & columns[0] for column in columns)
-        are_draws = sum(len(set(row)) == size for row in rows) > 0.8 * len(rows)
-        are_words = are_joined or sum(are_numbers) < 0.8 * len(words)
-        fits = len(words) <= LARGEST_POOL and are_alike and are_draws and are_words
-    return (
-        {word: b"%d" % number for number, word in enumerate(words)}
-        if fits and len(words) > 1
-        else {}
-    )
+    numbers = 0 if are_letters or are_joined else share(_NUMBER, words)
+    fits = _are_outcomes(words) if size == 1 else _are_cards(rows, size, len(words))
+    faces = {word: b"%d" % number for number, word in enumerate(words)}
+    return faces if fits and numbers < 0.8 and len(words) > 1 else {}
+
+
+def _are_outcomes(words: list[bytes]) -> bool:
+    """Long strings of one length are tokens, and fail for being so few. H and T are bits."""
+    are_tokens = len(set(map(len, words))) == 1 and len(words[0]) > _LONGEST_WORD
+    is_coin = set(words) <= set(b"H T h t".split())
+    return len(words) <= _MOST_WORDS and share(WORD, words) == 1 and not (are_tokens or is_coin)
+
+
+def _are_cards(rows: list[Row], size: int, words: int) -> bool:
+    columns = list(map(set, zip(*(row for row in rows[1:] if len(row) == size), strict=True)))
+    are_alike = all(len(column) > 1 and column & columns[0] for column in columns)
+    are_draws = sum(len(set(row)) == size for row in rows) > 0.8 * len(rows)
+    return words <= LARGEST_POOL and are_alike and are_draws

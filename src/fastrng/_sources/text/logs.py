@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fastrng._sources.text.blocks import Text, decoded, shown
 from fastrng._sources.text.cells import NUMBER, STAMP
 from fastrng._sources.text.naming import choose_field, holds_values, listed, named
-from fastrng._sources.text.tables import find_delimiter
+from fastrng._sources.text.tables import find_delimiter, split
 
 _LINES = 400
 _LONGEST = 1000
@@ -68,11 +68,13 @@ def unwrapped(text: Text) -> Text | None:
 
 
 def _has_header(lines: list[bytes]) -> bool:
-    """Whether a line of names stands above lines with as many delimiters: that is a table."""
+    """Whether a line of names stands above lines with as many fields: that is a table."""
     delimiter = find_delimiter(lines, wants_columns=True)
-    usual = {line.count(delimiter) for line in lines[-20:]}
+    if delimiter == b" " and any(re.search(rb"[:=]", line) for line in lines[-20:]):
+        return False
+    usual = {len(split(line, delimiter)) for line in lines[-20:]}
     names = (line for line in lines[:10] if not re.search(rb"[:=]|\b\d+\b", line))
-    return delimiter != b" " and any({line.count(delimiter)} == usual for line in names)
+    return usual != {1} and any({len(split(line, delimiter))} == usual for line in names)
 
 
 def _fields(lines: list[bytes]) -> dict[str, _Field]:

@@ -105,9 +105,46 @@ class ChiSquare(GridTest):
 def chi_square(
     x: Any, width: int | None = None, *, dimensions: int = 1, cells: int | None = None
 ) -> Result:
-    """Tests whether consecutive tuples of `dimensions` values fill a grid evenly.
+    """Tests whether consecutive tuples of values fill a grid evenly.
 
-    Each axis has `cells` cells; by default, as many as make at most 4,096 boxes. Cells are joined
-    until each box expects 5 tuples. The p-value is that of `scipy.stats.chisquare`.
+    It counts the tuples in each box of a grid. In one dimension it catches values that come too
+    often; in more, the planes on which a poor generator's points lie.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    dimensions : int
+        The values in a tuple, from 1 to 12.
+    cells : int, optional
+        Along each axis; by default, as many as make at most 4,096 boxes.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The counts are then multinomial, and the
+    statistic follows the χ² law.
+
+    Validity: a battery needs 100 tuples. Cells are joined until each box expects 5 tuples, or 10 in
+    a battery. Alone, the p-value is that of `scipy.stats.chisquare`. It cannot see a flaw finer
+    than a cell.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.2, tests A and B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.chi_square(rng.random(1000) ** 2).rejects()
+    True
     """
     return run_alone(ChiSquare(dimensions, cells, textbook=True), x, width)

@@ -122,7 +122,41 @@ def _run(test: DistributionTest, x: Any, width: int | None) -> Result:
 def kolmogorov_smirnov(x: Any, width: int | None = None) -> Result:
     """Tests the largest distance between the empirical and the uniform distribution function.
 
-    It agrees with `scipy.stats.kstest`, up to 2²⁴ values; more are compared at 4,096 points.
+    It catches values that lean to one side or crowd in one part of their range, even in a small
+    sample.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is that distance; for n sound values it is near 0.87/√n.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The distance then follows Kolmogorov's law:
+    exact up to 10⁵ values, and the corrected limit beyond.
+
+    Validity: from 10 values. It agrees with `scipy.stats.kstest`, up to 2²⁴ values; more are
+    compared at 4,096 points. It is conservative for few faces, and blind to the order of the
+    values.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.1 B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.kolmogorov_smirnov(rng.random(100) ** 2).rejects()
+    True
     """
     return _run(KolmogorovSmirnov(sorted_up_to=_SORTED_ALONE), x, width)
 
@@ -131,6 +165,39 @@ def kolmogorov_smirnov(x: Any, width: int | None = None) -> Result:
 def cramer_von_mises(x: Any, width: int | None = None) -> Result:
     """Tests the mean squared distance between the empirical and the uniform distribution function.
 
-    It agrees with `scipy.stats.cramervonmises`, up to 2²⁴ values; more are counted in 4,096 cells.
+    It catches a departure from uniformity that is slight but spread over the whole range.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is n times that mean; for sound data it is near 1/6.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The statistic then follows its limit law,
+    with the term in 1/n.
+
+    Validity: from 100 values. It agrees with `scipy.stats.cramervonmises`, up to 2²⁴ values; more
+    are counted in 4,096 cells. It is blind to the order of the values.
+
+    References
+    ----------
+    S. Csörgő and J. J. Faraway, "The exact and asymptotic distributions of Cramér–von Mises
+    statistics", 1996.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.cramer_von_mises(rng.random(200) ** 2).rejects()
+    True
     """
     return _run(CramerVonMises(sorted_up_to=_SORTED_ALONE), x, width)

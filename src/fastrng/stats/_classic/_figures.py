@@ -162,13 +162,49 @@ def figures(
     cells: int = 2,
     dimensions: int | None = None,
 ) -> Result:
-    """Tests how many overlapping tuples of values fall in each of `sets`.
+    """Tests how many overlapping tuples of values fall in each of some sets.
 
-    The range is cut into `cells` equal parts, numbered from 0, and a set lists tuples of those
-    numbers: `[{(0, 0, 0), (1, 1, 1)}]` is the one figure "three in a row in the same half".
+    The range is cut into equal parts, numbered from 0, and a figure is a set of tuples of those
+    numbers. The test catches dependence among near neighbours.
 
-    Without `sets` it takes a fundamental system, whose counts are uncorrelated: for each choice
-    among `dimensions` (8) neighbours, the tuples with an even number of those in the upper half.
-    The statistic is the z-score of the worst figure, and the p-value allows for their number.
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    sets : iterable of sets of tuples, optional
+        `[{(0, 0, 0), (1, 1, 1)}]` is the one figure "three in a row in the same half". By default,
+        a system of figures whose counts are uncorrelated.
+    cells : int
+        The parts of the range.
+    dimensions : int, optional
+        The length of the tuples in the default system.
+
+    Returns
+    -------
+    Result
+        The statistic is the z-score of the worst figure; for sound data it is seldom beyond 4.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. Each count is then close to normal, with the
+    exact variance that the overlap implies; past 3.5 deviations Chernoff's bound is used. The
+    p-value allows for the number of figures.
+
+    Validity: from 100 values. It sees only the cells in which the values fall, and no farther than
+    a tuple's length.
+
+    References
+    ----------
+    The method of figures is J.-R. Barra's.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.figures(np.repeat(rng.random(500), 2)).rejects()
+    True
     """
     return run_alone(Figures(sets, cells, dimensions), x, width)  # type: ignore[arg-type]

@@ -65,5 +65,43 @@ class MaximumOfT(GridTest):
 
 @in_battery(MaximumOfT)
 def maximum_of_t(x: Any, width: int | None = None, *, t: int = 5) -> Result:
-    """Tests the law of the largest value in consecutive tuples of `t`."""
+    """Tests the law of the largest value in consecutive tuples.
+
+    It counts where the largest of each t values falls, in 256 cells, and so catches large values
+    that cluster or avoid one another.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    t : int
+        The values in a tuple.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The largest of t then lies below e with
+    chance eᵗ, and the statistic follows the χ² law.
+
+    Validity: from 100 tuples; cells are joined until each expects 10. Below 10⁻³, the p-value
+    stands only as far as the likelihood ratio agrees. It looks at the top bits only.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.2, test H.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.maximum_of_t(np.repeat(rng.random(500), 5)).rejects()
+    True
+    """
     return run_alone(MaximumOfT(t), x, width)

@@ -86,8 +86,44 @@ class Periodogram(ClassicTest):
 
 @in_battery(Periodogram)
 def periodogram(x: Any, width: int | None = None, *, length: int = _LONGEST) -> Result:
-    """Looks for a hidden period: a peak in the mean periodogram of blocks of `length` values.
+    """Looks for a hidden period: a peak in the mean periodogram of blocks of values.
 
-    The statistic is the peak's height, where white noise averages 1. A shorter input is one block.
+    It measures the power at each frequency, and catches a hum or any other regular swing in the
+    values.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    length : int
+        The values in a block.
+
+    Returns
+    -------
+    Result
+        The statistic is the height of the highest peak, where white noise averages 1; for one block
+        of n sound values it is near ln(n/2).
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The mean power at each frequency then has at
+    most a gamma law's tail, and Bonferroni's correction covers the frequencies.
+
+    Validity: from 256 values. A shorter input than `length` is one block. It cannot see a period
+    longer than a block, nor one in the low bits.
+
+    References
+    ----------
+    R. A. Fisher, "Tests of significance in harmonic analysis", 1929.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.periodogram((rng.random(1000) + np.arange(1000) % 2) / 2).rejects()
+    True
     """
     return run_alone(Periodogram(length, every=1), x, width)

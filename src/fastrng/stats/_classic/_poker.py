@@ -97,8 +97,45 @@ class Poker(GridTest):
 
 @in_battery(Poker)
 def poker(x: Any, width: int | None = None, *, cards: int = 5, cells: int = 16) -> Result:
-    """Tests how often consecutive hands of `cards` values hold a pair, two pairs, and so on.
+    """Tests how often consecutive hands of values hold a pair, two pairs, and so on.
 
-    A value's kind is the one of `cells` equal parts of the range in which it falls.
+    A value's kind is the part of the range in which it falls. The test catches values that repeat
+    their neighbours' kinds too often, or too seldom.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+    cards : int
+        The values in a hand.
+    cells : int
+        The kinds: equal parts of the range.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The counts of the sorts of hand are then
+    multinomial, and the statistic follows the χ² law.
+
+    Validity: from 100 hands; sorts are joined until each expects 10. Below 10⁻³, the p-value stands
+    only as far as the likelihood ratio agrees. It looks at the top bits only.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.2, test D.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.poker(np.repeat(rng.random(500), 2)).rejects()
+    True
     """
     return run_alone(Poker(cards, cells), x, width)

@@ -110,7 +110,44 @@ class PieceFrequencies(PartTest):
 
 @in_battery(PieceFrequencies)
 def piece_frequencies(x: Any, width: int | None = None) -> Result:
-    """Tests the frequencies of bytes and 16-bit pieces, in the stream and in its low bits."""
+    """Tests the frequencies of bytes and 16-bit pieces, in the stream and in its low bits.
+
+    It counts each of the 256 or 65,536 values, and catches those that come too often or too seldom,
+    and counts that are too even.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its 255 or 65,535 degrees of freedom.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. The counts are then multinomial; the p-value is
+    the stronger of the χ² law's and the binomial law's for the most extreme count, doubled.
+
+    Validity: bytes from 2,560 on, and 16-bit pieces from 65,536 on; χ² counts only once each cell
+    expects 10. Below 10⁻³, the p-value stands only as far as the likelihood ratio agrees. It is
+    blind to the order of the pieces.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.1 A.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.piece_frequencies(rng.integers(0, 250, 10_000, np.uint8)).rejects()
+    True
+    """
     return run_strongest(PieceFrequencies(), x, width)
 
 
@@ -172,5 +209,43 @@ class ValueFrequencies(WordTest):
 
 @in_battery(ValueFrequencies)
 def value_frequencies(x: Any, width: int | None = None) -> Result:
-    """Tests whether the values of a narrow source, such as a die, are equally frequent."""
+    """Tests whether the values of a narrow source, such as a die, are equally frequent.
+
+    It counts each face, or each of up to 4,096 cells of a wider range, and catches a loaded die and
+    modulo bias.
+
+    Parameters
+    ----------
+    x : source
+        Anything finite that `battery` takes.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom, one less than the
+        faces.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The counts are then multinomial; the p-value
+    is the stronger of that of χ² and the binomial law's for the most extreme count, doubled.
+
+    Validity: from 10 values. Where counts are small, χ² is judged by the multinomial law itself. It
+    does not apply to bits, bytes or words of 16 bits or more, and is blind to the order of the
+    values.
+
+    References
+    ----------
+    D. E. Knuth, The Art of Computer Programming, volume 2, section 3.3.1 A.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> rng = np.random.default_rng(1)
+    >>> stats.value_frequencies(rng.choice([1, 2, 3, 4, 5, 6, 6], 600)).rejects()
+    True
+    """
     return run_strongest(ValueFrequencies(), x, width)

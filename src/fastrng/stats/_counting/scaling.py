@@ -40,7 +40,31 @@ class _Peak:
 
 @dataclass(frozen=True)
 class Scaling(WordTest):
-    """Rayleigh's test at each frequency that the true range could give, with Bonferroni's bound."""
+    """Looks for the fine pattern that scaling words to a large range leaves.
+
+    When 32-bit words are scaled to a range nearly as large, some values come from one word more
+    than their neighbours. The test measures that pattern at each frequency that the true range
+    could give.
+
+    Returns
+    -------
+    Result
+        The statistic is the power of the strongest pattern; for sound data it is below about 20.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The power at one frequency is then
+    exponential with mean 1 (Rayleigh's test), and Bonferroni's correction covers the frequencies.
+
+    Validity: from 1,000 values, of which it takes the first 262,144, in a range that is no power of
+    two and is at least 1/64 of that of words of 15, 16, 24, 31 or 32 bits. With 32 bits and fewer
+    than about 20,000 values, the true range may lie outside the search.
+
+    References
+    ----------
+    The test is fastrng's own. The flaw is that of K. Ottoboni and P. B. Stark, "Random problems
+    with R", 2018.
+    """
 
     title = "scaling"
     segment_scale = LONG_SEGMENTS

@@ -133,32 +133,43 @@ def _named(layout: Layout, start: int, stop: int) -> str:
 def value_spread(x: Any, width: int | None = None) -> Result:
     """Tests whether the first 16,384 values are uniform over their range.
 
-    It takes the strongest of Kolmogorov and Smirnov's test, Pearson's on about ten equal cells
-    and, in a wide range, Pearson's on the last digit, with Bonferroni's correction. Each law is
-    exact or bounded from 10 values up.
+    It is the test for a small sample. It compares the values with the uniform distribution
+    function, counts them in about ten equal cells and, in a wide range, counts their last digits.
 
     Parameters
     ----------
     x : source
-        Finite, with values of its own: not raw bytes.
+        Anything finite that `battery` takes.
     width : int, optional
         The bits in each word.
 
     Returns
     -------
     Result
-        The statistic is the largest distance between the two distribution functions.
+        The statistic is the largest distance between the two distribution functions; for n sound
+        values it is near 0.87/√n.
+
+    Notes
+    -----
+    Hypothesis: the values are independent and uniform. The p-value is the least of the three, with
+    Bonferroni's correction. That of the distance is twice the exact one-sided chance, or Massart's
+    bound beyond 2,000 values; the counts are multinomial.
+
+    Validity: from 10 values, of a source that has values of its own: not raw bytes. It is blind to
+    the order of the values.
 
     References
     ----------
     Z. W. Birnbaum and F. H. Tingey, "One-sided confidence contours for probability distribution
-    functions", 1951.
+    functions", 1951. P. Massart, "The tight constant in the Dvoretzky–Kiefer–Wolfowitz inequality",
+    1990.
 
     Examples
     --------
     >>> import numpy as np
     >>> from fastrng import stats
-    >>> stats.value_spread(np.random.default_rng(1).normal(0.5, 0.1, 100)).rejects()
+    >>> rng = np.random.default_rng(1)
+    >>> stats.value_spread(rng.normal(0.5, 0.1, 100)).rejects()
     True
     """
     return run_alone(ValueSpread(), x, width)

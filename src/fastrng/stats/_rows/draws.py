@@ -46,8 +46,28 @@ def _table_upper(
 
 @dataclass(frozen=True)
 class DrawFrequencies(DrawTest):
-    """Each thing is drawn in a binomial number of rows. The counts of those drawn and left follow
-    the χ² law, with the factor of Joe (1993) for drawing without replacement.
+    """Tests whether each value is drawn equally often.
+
+    It counts each ball of a lottery over all the draws, and catches one that is favoured.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom, one less than the
+        pool.
+
+    Notes
+    -----
+    Hypothesis: every possible row is equally likely, and the rows are independent. Each count is
+    then binomial, and χ², scaled for drawing without replacement, follows its law. The p-value is
+    the stronger of the two, doubled.
+
+    Validity: any number of rows; χ² counts only once each value is expected 10 times. Below 10⁻³,
+    the p-value stands only as far as the likelihood ratio agrees.
+
+    References
+    ----------
+    H. Joe, "Tests of uniformity for sets of lotto numbers", 1993.
     """
 
     title = "draw_frequencies"
@@ -73,7 +93,30 @@ class DrawFrequencies(DrawTest):
 
 @dataclass(frozen=True)
 class DrawPositions(DrawTest):
-    """What stands in each place is multinomial: evenly, or as an order statistic if sorted."""
+    """Tests what stands in each place of a draw or a shuffle.
+
+    It counts each value in each place, and catches the naive swap, a sort with a random comparison,
+    and cards that stay near where they were.
+
+    Returns
+    -------
+    Result
+        The statistic is χ² over the table; for sound rows it is near the number of its cells. For
+        sorted rows it is that of the worst place.
+
+    Notes
+    -----
+    Hypothesis: every possible row is equally likely, and the rows are independent. Each place is
+    then multinomial: evenly, or as an order statistic if the rows are sorted. The p-value is the
+    least of those of the worst cell, the worst place and the table, with Bonferroni's correction.
+
+    Validity: any number of rows; the whole table counts only once each cell expects 10. Below 10⁻³,
+    the p-value stands only as far as the likelihood ratio agrees.
+
+    References
+    ----------
+    The test is fastrng's own.
+    """
 
     title = "draw_positions"
 
@@ -124,8 +167,27 @@ class DrawPositions(DrawTest):
 
 @dataclass(frozen=True)
 class DrawPairs(DrawTest):
-    """Two things are drawn together, come in a given order, or come next to one another, each in a
-    binomial number of rows.
+    """Tests pairs of values in a draw or a shuffle.
+
+    It counts how often two values are drawn together, come next to one another, or come in a given
+    order. It catches cards that stick together.
+
+    Returns
+    -------
+    Result
+        The statistic is the count of the most extreme pair; for sound rows it is near the
+        `expected` in `counts`.
+
+    Notes
+    -----
+    Hypothesis: every possible row is equally likely, and the rows are independent. Each count is
+    then binomial, and Bonferroni's correction covers the pairs.
+
+    Validity: any number of rows. Which comes first is counted among at most 64 values.
+
+    References
+    ----------
+    The test is fastrng's own.
     """
 
     title = "draw_pairs"
@@ -182,7 +244,27 @@ class DrawPairs(DrawTest):
 
 @dataclass(frozen=True)
 class DrawOrders(DrawTest):
-    """Where the possible rows are few, their counts are multinomial."""
+    """Tests whether every possible draw or order is equally frequent.
+
+    Where they are few it counts each of them, and so sees any flaw within a row.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom, one less than the
+        possible rows.
+
+    Notes
+    -----
+    Hypothesis: every possible row is equally likely, and the rows are independent. The counts are
+    then multinomial.
+
+    Validity: any number of rows, with at most 65,536 possible ones.
+
+    References
+    ----------
+    The test is fastrng's own. Its laws are those of `value_frequencies`.
+    """
 
     title = "draw_orders"
 

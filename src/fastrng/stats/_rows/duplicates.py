@@ -25,8 +25,28 @@ _LISTED = 1000
 
 @dataclass(frozen=True)
 class Duplicates(Test):
-    """The number of repeats among n uniform draws is a sum of independent trials (Harper, 1967),
-    so the Poisson law of the same mean bounds its upper tail (Anderson and Samuels, 1967).
+    """Tests whether tokens, draws or wide words come twice.
+
+    It compares each with all those before, and gives the lines of any that are equal. It catches a
+    repeated seed, and tokens that hold fewer bits than they seem to.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of duplicates; for sound tokens of 64 bits or more it is 0.
+
+    Notes
+    -----
+    Hypothesis: each is uniform and independent. The number of duplicates is then a sum of
+    independent trials, whose upper tail the Poisson law of the same mean bounds.
+
+    Validity: any number, with more than 65,536 possible outcomes. It takes the rows of the first
+    2³² bits, by hashes of 128 bits; or the first 65,536 words.
+
+    References
+    ----------
+    L. H. Harper, "Stirling behavior is asymptotically normal", 1967. T. W. Anderson and S. M.
+    Samuels, "Some inequalities among binomial and Poisson probabilities", 1967.
     """
 
     title = "duplicates"

@@ -106,8 +106,30 @@ _OF_DRAWS = {
 
 @dataclass(frozen=True)
 class DrawPatterns(DrawTest):
-    """Each pattern's counts are independent from row to row, with a known law. Chernoff's
-    inequality bounds the tails of their sum.
+    """Tests patterns that are counted in each draw or shuffle.
+
+    It counts rises, things in their own places, single cycles, rising sequences, neighbouring
+    values and values of the draw before. These show Sattolo's cycle, too few riffles or hand-picked
+    numbers in few rows.
+
+    Returns
+    -------
+    Result
+        The statistic is the count of the most extreme pattern; for sound rows it is near its mean,
+        which the finding gives.
+
+    Notes
+    -----
+    Hypothesis: every possible row is equally likely, and the rows are independent. Each pattern's
+    count in a row then has an exact law, and Chernoff's inequality bounds the tails of their sum.
+    Bonferroni's correction covers the patterns.
+
+    Validity: any number of rows. The bound is conservative, by a factor of about 10.
+
+    References
+    ----------
+    The test is fastrng's own. Rising sequences are from D. Bayer and P. Diaconis, "Trailing the
+    dovetail shuffle to its lair", 1992.
     """
 
     title = "draw_patterns"

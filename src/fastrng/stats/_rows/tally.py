@@ -22,7 +22,29 @@ _LARGE = 100
 
 @dataclass(frozen=True)
 class TallyFit(RowTest[TallyForm]):
-    """Pearson's test, by the multinomial law where counts are small; and the most extreme face."""
+    """Tests whether the faces of a tally are equally likely.
+
+    One result weighs all the faces together, and the other takes the face that stands out most.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom, one less than the
+        faces. For one face it is that face's count.
+
+    Notes
+    -----
+    Hypothesis: the counts are multinomial, with equal chances. χ² is judged by that law itself
+    where counts are small, and by the χ² law from 100 a face on; one face by the binomial law, with
+    Bonferroni's correction.
+
+    Validity: any counts. Near 100 a face, the χ² law is a few times too small at 10⁻⁹. A tally has
+    no order, so it cannot show dependence.
+
+    References
+    ----------
+    J. Baglivo, D. Olivier and M. Pagano, "Methods for exact goodness-of-fit tests", 1992.
+    """
 
     title = "tally"
 

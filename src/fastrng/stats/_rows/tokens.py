@@ -27,8 +27,29 @@ _PAIRED_PLACES = 128
 
 @dataclass(frozen=True)
 class TokenPlaces(RowTest[TokenForm]):
-    """At each place the symbols are multinomial. So are their differences from one token to the
-    next, modulo the size of the alphabet, which a counter or a clock keeps at 0 or 1.
+    """Tests the symbols at each place of a token.
+
+    It counts the symbols over all places, at each place, and as steps from one token to the next.
+    It catches modulo bias, a place that is stuck, and parts that count or follow a clock.
+
+    Returns
+    -------
+    Result
+        The statistic is χ²; for sound data it is near its degrees of freedom, one less than the
+        symbols.
+
+    Notes
+    -----
+    Hypothesis: each place is uniform over its alphabet, and independent. Its symbols are then
+    multinomial, and so are their steps modulo the alphabet's size. Bonferroni's correction covers
+    the places.
+
+    Validity: any number of tokens. Fixed places are not tested. It cannot see a hash of a counter,
+    nor a checksum.
+
+    References
+    ----------
+    The test is fastrng's own. Its laws are those of `value_frequencies`.
     """
 
     title = "token_places"
@@ -133,7 +154,29 @@ def rough_log_ps(tables: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
 
 @dataclass(frozen=True)
 class TokenPairs(RowTest[TokenForm]):
-    """Two places with one alphabet hold the same symbol in a binomial number of tokens."""
+    """Tests whether two places of a token are related.
+
+    For each pair of places it counts the tokens with the same symbol at both, and so catches a part
+    that is copied.
+
+    Returns
+    -------
+    Result
+        The statistic is the count for the most extreme pair; for sound tokens it is near their
+        number over the size of the alphabet.
+
+    Notes
+    -----
+    Hypothesis: the places are uniform and independent. Each count is then binomial, and
+    Bonferroni's correction covers the pairs.
+
+    Validity: any number of tokens, of which it takes the first 16,384; and the first 128 places
+    that have the commonest alphabet.
+
+    References
+    ----------
+    The test is fastrng's own.
+    """
 
     title = "token_pairs"
 
