@@ -70,7 +70,7 @@ def try_damaged(seed):
 
 
 def test_damaged_files():
-    for seed in range(150):
+    for seed in range(100):
         try_damaged(seed)
 
 

@@ -169,6 +169,10 @@ def test_wrapped_values_are_no_draws(size):
     assert numbers(table(values))[0] == numbers(values)[0] == (values.ravel() - 1).tolist()
 
 
+def test_a_counter_in_rows_is_no_draws():
+    assert numbers(np.arange(256).reshape(16, 16))[0] == list(range(256))
+
+
 def test_the_format_overrides_detection():
     assert numbers(table(SHUFFLES), format="decimal")[0] == SHUFFLES.ravel().tolist()
     assert rows(DRAWS[:2], format="draws", range=(0, 39))[1] == DRAWS[:2].tolist()

@@ -73,6 +73,11 @@ def _pool(table: NDArray[Any]) -> int:
     return count if is_small and count >= table.shape[1] else 0
 
 
+def _recur(table: NDArray[Any]) -> bool:
+    """Whether values of a pool come again in other rows, as those of a counter would not."""
+    return 0 < _pool(table) < table.size and not (table == table[0]).all()
+
+
 def _sorted_run(table: NDArray[Any]) -> Drawn | None:
     """The longest run of sorted columns: a bonus ball or a draw's number may stand beside it."""
     runs = []
@@ -87,7 +92,7 @@ def _sorted_run(table: NDArray[Any]) -> Drawn | None:
     if run is None or 2 * (size := run.stop - run.first) <= table.shape[1]:
         return None
     is_plain = -len(table) * math.lgamma(size + 1) < 2 * _COINCIDENCE
-    return run if is_plain and _pool(table[:, run.first : run.stop]) else None
+    return run if is_plain and _recur(table[:, run.first : run.stop]) else None
 
 
 def _unsorted_run(table: NDArray[Any], is_stated: bool) -> Drawn | None:
@@ -107,8 +112,9 @@ def _log_chance(table: NDArray[Any]) -> float:
     """That independent values would repeat in so few of the rows; or 0, unless that is very few."""
     rows, size = table.shape
     slips = int(_repeats(table).any(axis=1).sum())
-    if slips > _slips_allowed(rows) or not (pool := _pool(table)) or (table == table[0]).all():
+    if slips > _slips_allowed(rows) or not _recur(table):
         return 0
+    pool = _pool(table)
     return (rows - slips) * float(np.log1p(-np.arange(size) / pool).sum()) + slips * math.log(rows)
 
 

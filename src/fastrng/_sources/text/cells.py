@@ -16,6 +16,8 @@ STAMP = re.compile(
     rb"|\[ *\d+\.\d+\]|\d\d?[ -]%b[ -]\d{4}|%b \d\d?, \d{4}" % (_MONTH, _MONTH)
 )
 FEWEST_TOKENS = 8
+# Longer strings that all have one length are tokens, however few they are.
+LONGEST_WORD = 5
 _TOKEN = re.compile(rb"[!-~]{3,}")
 _GROUPED = re.compile(rb"-?[1-9]\d{0,2}(?:([,.'])\d{3}(?:\1\d{3})*)?")
 WORD = re.compile(rb"[^\d\s]{1,20}")
@@ -41,9 +43,9 @@ def are_tokens(cells: Sequence[bytes]) -> bool:
     lengths = sorted(map(len, cells))
     low, high = lengths[len(cells) // 10], lengths[-1 - len(cells) // 10]
     are_spoken = share(re.compile(rb"[A-Za-z][a-z]*\W?|[A-Z_]+"), cells) > 0.9
-    if are_spoken and (low < high or 2 * len(set(cells)) < len(cells)):
+    if are_spoken and (low < high or (high <= LONGEST_WORD and 2 * len(set(cells)) < len(cells))):
         return False
-    return low == high or (low >= 8 and high <= 2 * low)
+    return (low == high and (len(set(cells)) > 1 or not are_spoken)) or 8 <= low < high <= 2 * low
 
 
 def as_floats(cells: Sequence[bytes]) -> list[float]:

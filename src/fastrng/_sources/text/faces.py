@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from fastrng._sources.draws import LARGEST_POOL
 from fastrng._sources.text.blocks import Row, Text, decoded, share, shown
-from fastrng._sources.text.cells import NUMBER, WORD
+from fastrng._sources.text.cells import LONGEST_WORD, NUMBER, WORD
 
 _FEWEST_LINES = 8
 _MOST_WORDS = 64
-_LONGEST_WORD = 5
 _NUMBER = re.compile(NUMBER.pattern + rb"|[0-9a-fA-F]+")
 _FACE = re.compile(rb"""[^\s,;|"'\[\]()]+""")
 
@@ -85,8 +84,8 @@ def _faces(rows: list[Row], are_joined: bool) -> dict[bytes, bytes]:
 
 
 def _are_outcomes(words: list[bytes]) -> bool:
-    """Long strings of one length are tokens, and fail for being so few. H and T are bits."""
-    are_tokens = len(set(map(len, words))) == 1 and len(words[0]) > _LONGEST_WORD
+    """H and T are left to be read as bits."""
+    are_tokens = len(set(map(len, words))) == 1 and len(words[0]) > LONGEST_WORD
     is_coin = set(words) <= set(b"H T h t".split())
     return len(words) <= _MOST_WORDS and share(WORD, words) == 1 and not (are_tokens or is_coin)
 

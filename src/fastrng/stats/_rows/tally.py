@@ -53,7 +53,9 @@ class TallyFit(RowTest[TallyForm]):
 
     def count_rows(self, rows: NDArray[Any], segment: Segment) -> Counts:
         if segment.bits < int(self.form.bits):
-            raise InputError("a tally has no order, so only all of it can be tested; leave n out")
+            raise InputError(
+                "a tally has no order, so it can be tested only whole and once; leave n out"
+            )
         return {"observed": rows["symbols"][0].copy()}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
