@@ -219,6 +219,15 @@ def test_periods_known_answers():
     assert [period.end for period in edges.periods] == pytest.approx(np.arange(1, 7) / 10)
 
 
+def test_a_line_that_shrinks_with_the_staff_loses_no_one():
+    day = queues.transient("M/M/s/s", arrival_rate=[8, 0], service_rate=1, servers=[5, 0])
+    assert (day.mean(2), day.periods[1].L) == pytest.approx((day.mean(1),) * 2)
+    assert (
+        pytest.approx(4 / 3)
+        == queues.transient("M/M/2", arrival_rate=1, service_rate=1, duration=1e9).periods[0].L
+    )
+
+
 def crossing(slow, discipline="preemptive"):
     return queues.multiclass(
         {"a": Route(1, [(0, 10, 1), (1, slow, 0)]), "b": Route(1, [(1, 10, 1), (0, slow, 0)])},

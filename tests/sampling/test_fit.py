@@ -42,7 +42,10 @@ def test_discrete_pvalues_are_uniform(law):
         (lambda rng: [0, *rng.random(999) ** 2], np.sqrt),
         (lambda rng: rng.poisson(1e11, 10**3), stats.poisson(1e11)),
         (lambda rng: rng.zipf(1.5, 10**4), stats.zipf(1.5)),
-        (lambda rng: rng.zipf(1.1, 1000), stats.zipf(1.1)),
+        (lambda rng: rng.zipf(1.05, 10**4), stats.zipf(1.05)),
+        (lambda rng: rng.zipf(1.3, 1000), stats.zipf(1.3).cdf),
+        (lambda rng: np.rint(2 * rng.normal(size=10**4)) / 2, stats.norm),
+        (lambda rng: rng.normal(1e6, 0.1, 10**4).astype("f4").tolist(), stats.norm(1e6, 0.1)),
         (lambda rng: rng.beta(0.1, 0.1, 10**4).astype("f4"), stats.beta(0.1, 0.1)),
         (lambda rng: rng.beta(0.1, 0.1, 10**4).astype("f4").tolist(), stats.beta(0.1, 0.1)),
         (

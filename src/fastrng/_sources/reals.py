@@ -19,7 +19,7 @@ from fastrng._sources.text.tables import DECIMAL
 from fastrng._sources.unpacking import gunzipped, is_gzip
 
 # The sample is sorted, so it must fit in memory several times over.
-MOST_VALUES = 10**8
+MOST_VALUES = 5 * 10**7
 _TOO_MANY = f"a law is tested on at most {MOST_VALUES:,} values; take a part of the sample"
 _STEPS = (
     spellings.undecorated,

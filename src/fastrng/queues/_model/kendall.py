@@ -83,6 +83,11 @@ def parse(
         raise InputTypeError(f"model must be a string {_EXAMPLES}, not {type(model).__name__}")
     if any(isinstance(given, Schedule) for given in (arrival_rate, arrival, servers)):
         raise InputError("a schedule has no steady state; queues.transient gives figures by period")
+    if isinstance(arrival_rate, list | tuple):
+        raise InputTypeError(
+            "arrival_rate must be one number; classes are a dict, and a rate table goes to "
+            "queues.transient"
+        )
     text = "".join(model.upper().split())
     if "+M" in text and patience_rate is None:
         raise InputError("+M means that customers give up; give patience_rate, 1 / mean patience")
@@ -109,3 +114,9 @@ def parse(
         size,
         0.0 if patience_rate is None else rate_of("patience_rate", patience_rate, zero=True),
     )
+
+
+def has_no_line(model: str) -> bool:
+    """Whether the capacity follows the number of servers, as in M/M/s/s."""
+    symbols = "".join(model.upper().split()).replace("+M", "").split("/")
+    return len(symbols) > 3 and symbols[3] == symbols[2] and symbols[2].isalpha()

@@ -13,7 +13,7 @@ from fastrng._arrays import non_negative
 from fastrng._checks import positive, probability
 from fastrng._errors import InputError
 from fastrng._stochastic.schedule import Schedule
-from fastrng.queues._model.kendall import System, parse
+from fastrng.queues._model.kendall import System, has_no_line, parse
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._theory.solution import LOSSES, Solution, overloaded
 from fastrng.queues._theory.solve import solve_system
@@ -117,7 +117,6 @@ def fewest_servers(
     symbols = model.upper().replace("+M", "").split("/") if isinstance(model, str) else []
     if "servers" in options or (len(symbols) > 2 and not symbols[2].strip().isalpha()):
         raise InputError("leave the number of servers open, with a letter as in M/M/s")
-    no_line = len(symbols) > 3 and symbols[3].strip() == symbols[2].strip()
 
     def staff(rate: Any) -> int:
         first = parse(model, servers=1, arrival_rate=rate, service_rate=service_rate, **options)
@@ -125,7 +124,7 @@ def fewest_servers(
             raise InputError(f"{model} blocks no one; for Erlang B, use the model M/M/s/s")
         if abandonment is not None and not first.patience_rate:
             raise InputError(f"no one gives up in {model}; give patience_rate")
-        return _staff(first, no_line, targets)
+        return _staff(first, has_no_line(model), targets)
 
     if not isinstance(arrival_rate, Schedule | list | tuple) and not np.ndim(arrival_rate):
         return staff(arrival_rate)

@@ -17,7 +17,7 @@ from fastrng._native import lib
 from fastrng._stochastic.path import dates_within
 from fastrng._stochastic.schedule import Schedule
 from fastrng.queues._figures import Reportable, figures_table, ratio
-from fastrng.queues._model.kendall import System, parse
+from fastrng.queues._model.kendall import System, has_no_line, parse
 from fastrng.queues._model.laws import rate_of
 from fastrng.queues._theory.birth_death import (
     balking_chances_of,
@@ -146,18 +146,18 @@ def transient(
 
     def system_at(date: float) -> System:
         count = whole("servers", staff(date)) if staff else servers
-        rate = rates(date) if rates else arrival_rate
-        system = parse(
-            model,
-            arrival_rate=rate,
-            service_rate=service_rate,
-            servers=count or (staff and 1),
-            **options,
-        )
+        given = {
+            "arrival_rate": rates(date) if rates else arrival_rate,
+            "service_rate": service_rate,
+        }
+        system = parse(model, servers=max(count, 1) if staff else count, **given, **options)
         kinds = system.arrival.kind, system.service.kind, system.station.discipline
         if kinds != ("M", "M", "fifo"):
             raise InputError(f"the forward equations need M/M and FIFO, not {system}; simulate it")
-        return replace(system, station=replace(system.station, servers=count)) if staff else system
+        if count != 0:
+            return system
+        room = 0 if has_no_line(model) else system.station.capacity
+        return replace(system, station=replace(system.station, servers=0, capacity=room))
 
     def stretches(start: float, tables: list[Schedule]) -> Iterator[tuple[float, float, System]]:
         while True:
@@ -219,7 +219,7 @@ def _integrated(bands: dict[int, Floats], start: Floats, span: float) -> tuple[F
         lib.fr_uniformise(steps, offsets, *sizes, weights, len(weights), y, np.zeros(len(y)), sums)
         if y.sum() < 1e-15 * start.sum():
             return sums[0], sums[1] / rate
-        if beyond[-1] < 1e-15 or abs(y - before).sum() < 1e-13 * y.sum():
+        if beyond[-1] < 1e-15 or abs(y - before).sum() < 1e-11 * y.sum():
             rest = y[_MARGIN:-_MARGIN]
             return sums[0] + beyond[-1] * rest, (sums[1] + max(left, 0) * rest) / rate
     raise InputError(
@@ -237,7 +237,7 @@ def _places(system: System, count: int) -> tuple[Floats, Floats]:
 def _forward(system: System, law: Floats, span: float) -> tuple[Floats, Floats, Floats, Floats]:
     """The law of N after `span` and the time in each state; then the same for those who arrived
     meanwhile, by the number ahead of them."""
-    last = min(system.station.capacity, system.population)
+    last = max(min(system.station.capacity, system.population), len(law) - 1)
     count = int(np.flatnonzero(law > 1e-14)[-1]) + 1
     # N rises by the arrivals at most, and not far past where departures keep up with them.
     arriving = float(offered_rates(system, 1)[0])
@@ -246,6 +246,7 @@ def _forward(system: System, law: Floats, span: float) -> tuple[Floats, Floats, 
     count = int(reach + 10 * math.sqrt(reach)) + 30
     while (count := int(min(count, last + 1))) <= _MOST_STATES:
         up, (down, own) = entry_rates(system, count), _places(system, count)
+        cut_off, up[-1] = up[-1] > 0, 0
         bands = {
             -2: np.column_stack([down, down]),
             0: np.column_stack([-up - down, -own - down]),
@@ -256,7 +257,7 @@ def _forward(system: System, law: Floats, span: float) -> tuple[Floats, Floats, 
         start[: len(law), 0] = law[:count]
         flat = {offset: flows.ravel() for offset, flows in bands.items()}
         end, times = _integrated(flat, start.ravel(), span)
-        if times[-2] * up[-1] < _NEGLIGIBLE:
+        if not cut_off or max(times[-2] / (span or 1), end[-2]) < 1e-12:
             return end[::2] / end[::2].sum(), times[::2], end[1::2], times[1::2]
         count *= 2
     raise InputError(

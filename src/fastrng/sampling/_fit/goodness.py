@@ -17,7 +17,7 @@ from fastrng.sampling._arrays import Floats, Table, as_array, as_floats, as_tabl
 from fastrng.sampling._fit.laws import (
     Continuous,
     Lattice,
-    as_steps,
+    behind,
     family_of,
     is_discrete,
     on_its_turn,
@@ -115,6 +115,7 @@ def fit(sample: ArrayLike, law: Any) -> Fit:
         return Fit(_against_normal_vectors(values, sample.dtype, law.mean, law.cov_object))
     if hasattr(law, "dim"):
         raise InputTypeError("of the laws of vectors, only multivariate_normal can be tested")
+    law = behind(law)
     if not (hasattr(with_parameters(law), "cdf") or callable(law)):
         raise InputTypeError(
             "law must be a scipy distribution with its parameters, such as stats.poisson(3), "
@@ -131,7 +132,7 @@ def fit(sample: ArrayLike, law: Any) -> Fit:
     if is_discrete(law):
         return _against_lattice(distinct, counts, precision, Lattice(law))
     reach = precision.reach(distinct)
-    if (function := as_steps(on_its_turn(law, distinct))) is not law:
+    if (function := on_its_turn(law, distinct)) is not law:
         law, low, high = function, -math.inf, math.inf
     if (outside := (distinct + reach < low) | (distinct - reach > high)).any():
         return Fit(_impossible(distinct[outside][0], values.size))
@@ -218,6 +219,9 @@ def _against_lattice(
     if between.any():
         return Fit(_impossible(distinct[between][0], n))
     whole = np.repeat(whole, counts).clip(max=law.last)
+    if (overflows := law.may_overflow(n)) and whole[0] < law.last:
+        law.leave_out_the_far_tail()
+        n = len(whole := whole[whole < law.last])
     # Cells end at quantiles, so they depend on the law alone, and are finer in its tails.
     cells = int(np.clip(n / (2 * _LEAST_EXPECTED), 4, _MOST_CELLS))
     tail = 0.5 ** np.arange(1, n.bit_length() - 2)
@@ -226,7 +230,9 @@ def _against_lattice(
     ends = np.unique([*ends, *(ends - 1)])
     observed = np.diff(np.searchsorted(whole, ends, "right"), prepend=0, append=n)
     body = _chi_square(observed, np.diff(law.cdf(ends), prepend=0, append=1).clip(0))
-    return Fit(body, tails(Ordered(whole + law.origin, whole - 1, whole, law)), law)
+    return Fit(
+        body, tails(Ordered(whole + law.origin, whole - 1, whole, law)), None if overflows else law
+    )
 
 
 def _against_normal_vectors(

@@ -92,6 +92,7 @@ class Lattice:
             self._law = law.dist(*shapes, **(law.kwds | {"loc": 0}))
         self._low = float(self._law.support()[0])
         self._table: Floats | None = None
+        self._kept = 1.0
         # Values from here on are not told apart.
         self.last = _LARGEST_WHOLE
         if is_generic(law, "_cdf") and math.isfinite(self._low):
@@ -111,6 +112,15 @@ class Lattice:
         self._table, self.last = table, self._low + len(table) - 1
         self.error = (0.0, 1e-10)
 
+    def may_overflow(self, n: int) -> bool:
+        """Whether a sampler of 64-bit integers could lose any of `n` values, as with zipf(1.1)."""
+        with _quietly():
+            return bool(self._law.logpmf(2.0**62) + math.log(2.0**62 * n) > math.log(0.01))
+
+    def leave_out_the_far_tail(self) -> None:
+        """From here on, this is the law of the values below `last`."""
+        self._kept = float(self.cdf(np.array([self.last - 1]))[0])
+
     def never_gives(self, whole: Floats) -> Any:
         # The pmf underflows far out, where its logarithm often does not.
         with _quietly():
@@ -119,13 +129,13 @@ class Lattice:
     def cdf(self, whole: Floats) -> Floats:
         if self._table is not None:
             places = (whole - self._low + 1).clip(0, len(self._table) - 1).astype(np.int64)
-            return np.where(whole < self.last, self._table[places], 1.0)
+            return np.where(whole < self.last, self._table[places] / self._kept, 1.0)
         points, places = np.unique(whole, return_inverse=True)
         with _quietly():
-            return np.where(points < self.last, self._law.cdf(points), 1.0)[places]
+            return np.where(points < self.last, self._law.cdf(points) / self._kept, 1.0)[places]
 
     def sf(self, whole: Floats) -> Floats:
-        if self._table is not None or not hasattr(self._law, "sf"):
+        if self._table is not None or self._kept < 1 or not hasattr(self._law, "sf"):
             return 1 - self.cdf(whole)
         with _quietly():
             return np.where(whole < self.last, self._law.sf(whole), 0.0)
@@ -167,8 +177,8 @@ def on_its_turn(law: Any, distinct: Floats) -> Any:
     return cdf
 
 
-def as_steps(cdf: Any) -> Any:
-    """The `cdf` of a discrete law, made safe: scipy's may be NaN between two values, or endless."""
+def behind(cdf: Any) -> Any:
+    """What stands in for a discrete law's `cdf`, which may be endless, or NaN between values."""
     law = getattr(cdf, "__self__", None)
     if (
         getattr(cdf, "__name__", "") != "cdf"
@@ -176,5 +186,7 @@ def as_steps(cdf: Any) -> Any:
         or hasattr(family_of(law), "xk")
     ):
         return cdf
-    lattice = Lattice(with_parameters(law))
+    if is_generic(with_parameters(law), "_cdf"):
+        return law
+    lattice = Lattice(law)
     return lambda x: lattice.cdf(np.floor(x - lattice.origin))

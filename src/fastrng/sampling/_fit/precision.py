@@ -13,6 +13,8 @@ _SINGLE, _DOUBLE = (np.finfo(kind) for kind in (np.float32, np.float64))
 # A float32 is printed with at most this many digits.
 _SINGLE_DIGITS = 9
 _MOST_DIGITS = 15
+# A step is a power of ten; or, if there are levels enough to show it, one of these times that.
+_USUAL_STEPS, _ENOUGH_LEVELS = (5, 2.5, 2, 1), 6
 # Fewer evenly spaced values than this are a discrete law, and not a fine one that was rounded.
 _LEAST_LEVELS = 100
 
@@ -21,11 +23,11 @@ _LEAST_LEVELS = 100
 class Precision:
     """What the values show of their own rounding. Each figure is the coarsest that fits them all.
 
-    They are floats of the type `floats`, multiples of `step` (a power of ten), of `digits`
+    They are floats of the type `floats`, multiples of `step`, of `digits`
     significant digits, and whole numbers of `spacing` apart. A figure of 0 does not apply.
     """
 
-    floats: np.finfo[Any]
+    floats: "np.finfo[Any]"  # numpy 2.0 cannot subscript it
     step: float = 0.0
     digits: int = 0
     spacing: float = 0.0
@@ -66,8 +68,13 @@ def precision_of(distinct: Floats, dtype: np.dtype[Any]) -> Precision:
         return Precision(floats)
     eps = float(floats.eps)
     # Two neighbouring levels are no sign of rounding: 0s and 1s are not a rounded uniform law.
-    widest = math.floor(math.log10(max(distinct[-1] / 2 - distinct[0] / 2, 1e-280)) + 1e-9)
-    step = _coarsest(distinct, 10.0 ** np.arange(widest, widest - _MOST_DIGITS, -1), eps)
+    half = max(distinct[-1] / 2 - distinct[0] / 2, 1e-280) * (1 + 1e-9)
+    widest = math.floor(math.log10(half))
+    usual = _USUAL_STEPS if len(distinct) >= _ENOUGH_LEVELS else (1,)
+    steps = np.outer(10.0 ** np.arange(widest, widest - _MOST_DIGITS, -1), usual).ravel()
+    step = _coarsest(distinct, steps[steps <= half], eps)
+    if floats is _DOUBLE and _are_singles(distinct, step):
+        return precision_of(distinct, _SINGLE.dtype)
     ordinary = distinct[np.abs(distinct) > _DOUBLE.tiny]
     decades = _decades(ordinary)
     unit = _coarsest(ordinary / decades, 10.0 ** -np.arange(_MOST_DIGITS), eps)
@@ -77,7 +84,7 @@ def precision_of(distinct: Floats, dtype: np.dtype[Any]) -> Precision:
     digits = 1 - round(math.log10(unit)) if unit and by_digits else 0
     if digits and step < 2 * unit * decades.min():
         step = 0.0
-    if floats is _DOUBLE and not step and (0 < digits <= _SINGLE_DIGITS or _are_singles(distinct)):
+    if floats is _DOUBLE and not step and 0 < digits <= _SINGLE_DIGITS:
         floats = _SINGLE
     return Precision(floats, step, digits, _spacing(distinct, step, float(floats.eps)))
 
@@ -103,9 +110,11 @@ def _coarsest(values: Floats, steps: NDArray[Any], eps: float) -> float:
     return 0.0
 
 
-def _are_singles(values: Floats) -> bool:
+def _are_singles(values: Floats, step: float) -> bool:
+    """Whether they are all float32s, and not just because they are small multiples of `step`."""
     with np.errstate(over="ignore"):
-        return bool((values.astype(np.float32) == values).all())
+        singles = values.astype(np.float32)
+    return bool((singles == values).all() and np.spacing(np.abs(singles).max()) > step)
 
 
 def _spacing(distinct: Floats, step: float, eps: float) -> float:
