@@ -116,12 +116,13 @@ def test_two_fields_are_named_and_the_column_chooses(text):
         json.dumps([WORDS[n : n + 8] for n in range(0, 400, 8)]),
         str({"data": WORDS, "ok": True}),
         "// saved today\n" + json.dumps({"data": WORDS}),
+        json.dumps({"x": dict(enumerate(WORDS))}),
         str([hex(word) for word in WORDS]),
         log('{{"at": "2025-03-01T{t}Z", "level": "info", "value": {w}}}'),
         lines('{{"data": {}}}', [WORDS[n : n + 8] for n in range(0, 400, 8)]),
         "".join(json.dumps({"data": WORDS[n : n + 200]}, indent=1) for n in (0, 200)),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_values_in_json(text):
     assert read(text) == AS_WORDS

@@ -51,9 +51,10 @@ def as_npy(values):
         json.dumps(dict(enumerate(COUNTS, 1))),
         json.dumps({"die": "d6", "counts": dict(enumerate(COUNTS, 1))}, indent=2),
         json.dumps([{"face": face, "count": count} for face, count in enumerate(COUNTS, 1)]),
+        json.dumps({"die": 6, "faces": [1, 2, 3, 4, 5, 6], "counts": COUNTS}),
         str(dict(enumerate(COUNTS, 1))),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_tally(text):
     assert rows(file_of(text))[1] == [COUNTS]

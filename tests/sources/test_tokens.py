@@ -132,6 +132,12 @@ def test_chosen_symbols_come_back(alphabet):
     assert layout.range == len(alphabet)
 
 
+def test_integers_that_leave_a_bit_for_the_sign():
+    integers = [int.from_bytes(raw[:8]) >> 1 for raw in RAW]
+    tokens = [in_base(each.to_bytes(8), BASE62[:36]) for each in integers]
+    assert bits(tokens) == "".join(f"{each:063b}" for each in integers)
+
+
 def test_places_with_alphabets_of_their_own():
     plates = map("{}-{}".format, chosen(string.ascii_uppercase, 3), chosen(string.digits, 4))
     assert [len(place.alphabet) for place in rows(list(plates))[0].form.places] == [26] * 3 + [

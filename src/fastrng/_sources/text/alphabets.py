@@ -42,6 +42,7 @@ def _in_both_cases(name: str, symbols: str) -> list[Alphabet]:
 HEX = Alphabet("hex", _DIGITS + _LOWER[:6])
 # The smallest first. Those with the same symbols differ in their order.
 STANDARD = (
+    Alphabet("binary", "01"),
     Alphabet("decimal digits", _DIGITS),
     HEX,
     *_in_both_cases("letters", _UPPER),

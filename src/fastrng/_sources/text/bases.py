@@ -1,4 +1,4 @@
-"""Tokens that are large integers written in some base, turned into hex with its leading zeros.
+"""Tokens that are large integers written in some base, written out again with their leading zeros.
 
 As they stand, their first symbols are uneven however sound the integers are.
 """
@@ -66,17 +66,18 @@ class _Encoding:
         return np.ascontiguousarray(limbs.T, ">u4").view(np.uint8)[:, :-1], is_bad
 
 
-def as_hex(text: Text, sample: list[bytes]) -> tuple[Text, bool] | None:
-    """The text with each integer in full, and whether as hex. None for any other tokens."""
+def in_full(text: Text, sample: list[bytes]) -> tuple[Text, str] | None:
+    """The text with each integer in full, and what its columns are. None for any other tokens."""
     if (encoding := _find(sample[:_SAMPLE])) is None:
         return None
+    bits = encoding.bits
 
     def rewrite(block: bytes, line: int) -> bytes:
         if not (tokens := block.split()):
             return block
         values, is_bad = encoding.values(tokens)
-        size = encoding.bits // 8
-        is_bad |= bool(size) & values[:, :-size].any(axis=1)
+        digits = np.unpackbits(values, axis=1)
+        is_bad |= digits[:, :-bits].any(axis=1)
         if is_bad.any():
             bad = tokens[is_bad.argmax()]
             raise text.error(
@@ -84,20 +85,21 @@ def as_hex(text: Text, sample: list[bytes]) -> tuple[Text, bool] | None:
                 f"has {shown(bad)}, which is no integer in {encoding.alphabet.name} like the "
                 "other tokens; mend or remove it",
             )
-        plain = iter(
-            values[:, -size:].tobytes().hex(" ", size).encode().split()
-            if size
-            else [encoding.prefix + body for body in encoding.padded(tokens)]
-        )
+        if bits % 8:
+            plain = iter((digits[:, -bits:] + ord("0")).view(f"S{bits}").ravel().tolist())
+        elif bits:
+            plain = iter(values[:, -bits // 8 :].tobytes().hex(" ", bits // 8).encode().split())
+        else:
+            plain = (encoding.prefix + body for body in encoding.padded(tokens))
         return _TOKEN.sub(lambda _: next(plain), block)
 
-    text.notes.append(
-        f"Each token is an integer of {encoding.bits} bits in {encoding.alphabet.name}, and was "
-        "rewritten in hex."
-        if encoding.bits
-        else "The tokens are integers of uneven length; their leading zeros were put back."
-    )
-    return text.rewritten(rewrite), bool(encoding.bits)
+    if not bits:
+        text.notes.append("The tokens are integers of uneven length; their zeros were put back.")
+        return text.rewritten(rewrite), "character"
+    base, column = ("binary", "bit") if bits % 8 else ("hex", "hex digit")
+    name = encoding.alphabet.name
+    text.notes.append(f"Each token is an integer of {bits} bits in {name}, rewritten in {base}.")
+    return text.rewritten(rewrite), column
 
 
 def _find(sample: list[bytes]) -> _Encoding | None:
@@ -137,13 +139,13 @@ def _find(sample: list[bytes]) -> _Encoding | None:
 
 
 def _bits(encoding: _Encoding, sample: list[bytes], *, is_ragged: bool) -> int:
-    """The width of the integers, if they fill whole bytes and plainly not their digits."""
+    """The width of the integers, if they fill whole bytes, but for a sign, and not their digits."""
     values, is_bad = encoding.values(sample)
     if is_bad.mean() > 0.03:
         return 0
     integers = sorted(int.from_bytes(value.tobytes()) for value in values[~is_bad])
     bits, count = integers[-1].bit_length(), len(integers)
-    if bits % 8 or bits < 32 or count * math.log(integers[-1] / 2**bits) < -16:
+    if bits % 8 not in (0, 7) or bits < 31 or count * math.log(integers[-1] / 2**bits) < -16:
         return 0
     room = encoding.digits * math.log(len(encoding.alphabet.symbols)) - bits * math.log(2)
     is_spread = 0.2 < integers[count // 2] / 2**bits < 0.8

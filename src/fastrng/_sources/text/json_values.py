@@ -17,6 +17,7 @@ from fastrng._sources.text.naming import choose_field, holds_values, listed
 LONGEST_DOCUMENT = 1 << 29
 DEEPEST = 32
 _SAMPLE = 1000
+_MOST_FACES_FROM_0 = 64
 _START = re.compile(
     rb"(?P<comments>(?:\s*(?://|#).*\n)*+)"
     rb"""\s*(\{\s*(["'][^\n]*?["']|\d+)\s*:|\[\s*([{"']|true|false|\[[\s\[]*("|[-\d.eE+]+\s*[,\]])))"""
@@ -28,6 +29,7 @@ _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, 
 _LITERALS = {True: "1", False: "0", None: "null"}
 
 Path = tuple[str, ...]
+_Pairs = list[tuple[bytes, bytes]]
 
 
 def unwrapped(text: Text) -> Text | None:
@@ -50,8 +52,8 @@ def unwrapped(text: Text) -> Text | None:
         documents = _parsed(_whole(text), text.line, is_python)
     fields: dict[Path, list[bytes]] = defaultdict(list)
     _survey(documents, (), fields)
-    if tally := _as_tally(text, documents, fields, is_lines):
-        return tally
+    if table := _as_table(text, fields):
+        return table
     path = _choose(text, fields)
     text = replace(text.without_column() if path else text, has_gaps=True, has_title=False)
     return _by_line(text, path, is_python) if is_lines else _by_value(text, path, documents)
@@ -139,40 +141,48 @@ def _choose(text: Text, fields: dict[Path, list[bytes]]) -> Path:
     return paths[name]
 
 
-def _as_tally(
-    text: Text, documents: list[Any], fields: dict[Path, list[bytes]], is_lines: bool
-) -> Text | None:
-    """An object of faces and counts, or objects with a face and a count each, as a table."""
-    if text.declared.column is not None or not text.declared.allows("tally"):
+def _as_table(text: Text, fields: dict[Path, list[bytes]]) -> Text | None:
+    """Faces beside their counts, or an object of keys and numbers, as two columns."""
+    if text.declared.column is not None or not text.declared.allows("tally", "csv"):
         return None
-    counts = [
-        path for path in fields if path and COUNT_NAME.fullmatch(path[-1].encode(errors="replace"))
+    lists = {path: cells for path, cells in fields.items() if len(cells) > 1}
+    pairs = _faces_and_counts(lists) if lists else _largest_object(fields)
+    if len(pairs) < 2:
+        return None
+    # pandas writes a column as an object whose keys count from 0; its values must show which it is.
+    if not _is_numbered(pairs):
+        text = replace(text, declared=replace(text.declared, format="tally"))
+    table = as_block(b"".join(b"%b\t%b\n" % pair for pair in pairs))
+    return replace(text, stream=ByteStream.of(table), unit="entry", line=1, has_title=False)
+
+
+def _faces_and_counts(lists: dict[Path, list[bytes]]) -> _Pairs:
+    names = {path: "".join(path[-1:]).encode(errors="replace") for path in lists}
+    counts = [lists[path] for path in lists if COUNT_NAME.fullmatch(names[path])]
+    faces = [lists[path] for path in lists if not COUNT_NAME.fullmatch(names[path])]
+    if len(counts) == len(faces) == 1 and len(set(faces[0])) == len(counts[0]) < _SAMPLE:
+        return list(zip(faces[0], counts[0], strict=False))
+    return []
+
+
+def _largest_object(fields: dict[Path, list[bytes]]) -> _Pairs:
+    objects = defaultdict(list)
+    for path, (cell,) in fields.items():
+        objects[path[:-1]].append(("".join(path[-1:]).encode(errors="replace"), cell))
+    fitting = [
+        pairs
+        for pairs in objects.values()
+        if _is_numbered(pairs) or all(cell.isdigit() for _, cell in pairs)
     ]
-    if len(fields) == 2 and len(counts) == 1 and len(fields[counts[0]]) < _SAMPLE:
-        faces = next(cells for path, cells in fields.items() if path != counts[0])
-        if not 1 < len(set(faces)) == len(faces) == len(fields[counts[0]]):
-            return None
-        pairs = list(zip(faces, fields[counts[0]], strict=True))
-    elif not is_lines and len(documents) == 1 and max(map(len, fields.values()), default=0) == 1:
-        objects = defaultdict(list)
-        for path, (cell,) in fields.items():
-            objects[path[:-1]].append((".".join(path[-1:]).encode(errors="replace"), cell))
-        whole = [each for each in objects.values() if all(cell.isdigit() for _, cell in each)]
-        if len(pairs := max(whole, key=len, default=[])) < 2:
-            return None
-        if sum(len(each) == len(pairs) for each in whole) > 1:
-            raise InputError("the JSON has several objects that could be tallies; save one alone")
-    else:
-        return None
-    table = b"".join(b"%b\t%b\n" % pair for pair in [(b"face", b"count"), *pairs])
-    declared = replace(text.declared, format="tally")
-    return replace(
-        text,
-        stream=ByteStream.of(as_block(table)),
-        declared=declared,
-        unit="entry",
-        has_title=False,
-        line=0,
+    largest = max(fitting, key=len, default=[])
+    if len(largest) > 1 and sum(len(pairs) == len(largest) for pairs in fitting) > 1:
+        raise InputError("the JSON has several objects that could be the data; save one alone")
+    return largest
+
+
+def _is_numbered(pairs: _Pairs) -> bool:
+    return len(pairs) > _MOST_FACES_FROM_0 and all(
+        key == b"%d" % n for n, (key, _) in enumerate(pairs)
     )
 
 

@@ -44,9 +44,9 @@ def read(text: Text) -> Reader | None:
         text.notes.append("The escapes %2B, %2F and %3D were read as +, / and =.")
         text = text.rewritten(lambda block, _: _ESCAPE.sub(_unescaped, block))
     character, sample = "character", _sample(text)
-    if not declared.alphabet and (rewritten := bases.as_hex(text, sample)):
-        text, is_hex = rewritten
-        character, sample = "hex digit" if is_hex else character, _sample(text)
+    if not declared.alphabet and (rewritten := bases.in_full(text, sample)):
+        text, character = rewritten
+        sample = _sample(text)
     width, most = _lengths(text, sample)
     whole = b"".join([token[:width] for token in sample if width <= len(token) <= most])
     pattern = find_pattern(np.frombuffer(whole, np.uint8).reshape(-1, width), declared.alphabet)
