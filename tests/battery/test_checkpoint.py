@@ -280,6 +280,19 @@ def test_a_later_release_with_another_default_suite(name, file, saved, stop, cou
     assert resumed == battery(SOURCES[name](file), n)
 
 
+def test_counts_that_change_only_in_later_segments_are_redone(file, saved, stop, monkeypatch):
+    count = Runs.count
+
+    def otherwise(self, segment):
+        counts = count(self, segment)
+        return counts | {"ones": counts["ones"] + (segment.index > 0)}
+
+    stop(file)
+    monkeypatch.setattr(Runs, "count", otherwise)
+    monkeypatch.setattr(Runs, "version", Runs.version + 1)
+    assert battery(file, suite="core", checkpoint=saved) == battery(file, suite="core")
+
+
 def test_a_later_release_with_another_size_of_segment(file, saved, stop, monkeypatch):
     stop(file)
     monkeypatch.setattr(Layout, "segment_bits", SEGMENT // 2)

@@ -16,7 +16,8 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._rows.duplicates import sentence
 
 # More long runs than this are a habit of the source, and no accident of one place.
-_MOST_RUNS = 8
+_MOST_RUNS = 32
+_RUNS_TOLD_APART = 3
 # Words so far apart stand at the same place in a record of any usual size, but are not neighbours.
 _FAR = 840
 _PAIRS_SHOWN = 3
@@ -43,7 +44,7 @@ def _unusual_runs(lens: Lens) -> tuple[NDArray[Any], NDArray[Any]]:
     for start, length in zip(starts[longest], lengths[longest], strict=True):
         usual[start : start + length] = is_value[start : start + length] = False
     stay = np.count_nonzero(usual) / (len(words) - lengths[longest].sum())
-    if (comings := np.count_nonzero(is_value)) > 4 * _MOST_RUNS:
+    if (comings := np.count_nonzero(is_value)) > _MOST_RUNS:
         stay = max(stay, np.count_nonzero(usual & is_value) / comings)
     # The source may repeat itself only hereabouts.
     start, stop = starts[longest[0]], starts[longest[0]] + lengths[longest[0]]
@@ -59,10 +60,11 @@ def constant_run(sample: Sample) -> Cause | None:
     for lens in sample.lenses:
         starts, lengths = _unusual_runs(lens)
         if len(starts) and (lens.size == 1 or lengths[0] < len(lens.words)):
-            found.append((int(lengths[0]) * lens.size, lens, int(starts[0]), int(lengths[0])))
+            found.append((int(lengths[0]) * lens.size, lens, starts, lengths))
     if not found:
         return None
-    _, lens, start, length = max(found, key=lambda each: each[0])
+    _, lens, starts, lengths = max(found, key=lambda each: each[0])
+    start, length = int(starts[0]), int(lengths[0])
     word, stop = int(lens.words[start]), start + length
     what = lens.shown(word) if lens.size == 1 else f"the {lens.noun} {lens.shown(word)}"
     details = {"value": lens.value(word), "count": length}
@@ -71,6 +73,8 @@ def constant_run(sample: Sample) -> Cause | None:
         if word in (0, lens.range - 1) and lens.has_fair_bits:
             fact += f" Every bit is {min(word, 1)}: the source may not be connected."
         return Cause("stuck", fact, details, remark=PREDICTABLE)
+    if (is_alike := lens.words[starts] == word).sum() > _RUNS_TOLD_APART:
+        return _dropouts(lens, word, int(lengths[is_alike].min()))
     stretch = lens.in_stream(Stretch.exactly(start, stop))
     is_final = stretch.stop == sample.places.numbers
     remark = f"The output never leaves that value (a period of 1). {PREDICTABLE}" * is_final
@@ -78,6 +82,27 @@ def constant_run(sample: Sample) -> Cause | None:
     return Cause(
         "stuck", f"are all {what}", details, mended, "Without them", stretch, remark=remark
     )
+
+
+def _dropouts(lens: Lens, word: int, shortest: int) -> Cause:
+    starts, lengths = true_runs(lens.words == word, shortest)
+    stretch = lens.in_stream(Stretch.exactly(int(starts[0]), int(starts[-1] + lengths[-1])))
+    return Cause(
+        "stuck",
+        f"The output sticks on {lens.shown(word)} {len(starts):,} times, for {shortest:,} to "
+        f"{_amount(lens, int(lengths.max()))} at a time.",
+        {"value": lens.value(word), "count": lengths.sum(), "times": len(starts)},
+        lens.kept(_outside(len(lens.words), starts, starts + lengths)),
+        "Without those",
+        stretch,
+    )
+
+
+def _outside(total: int, starts: NDArray[Any], stops: NDArray[Any]) -> Mask:
+    edges = np.zeros(total + 2, np.int8)
+    np.add.at(edges, starts, 1)
+    np.add.at(edges, stops, -1)
+    return edges.cumsum(dtype=np.int8)[:total] == 0
 
 
 def _matches(words: Words, lag: int) -> Mask:
@@ -197,10 +222,8 @@ def _duplicate(lens: Lens, lag: int, starts: NDArray[Any], lengths: NDArray[Any]
     total, copied = len(lens.words), int(lengths.sum())
     # Whole words go, so that the rest keep their alignment.
     wide = next(each for each in lens.sample.lenses[::-1] if lag % each.size == 0)
-    edges = np.zeros(len(wide.words) + 2, np.int8)
-    np.add.at(edges, starts // wide.size, 1)
-    np.add.at(edges, -(-(starts + lengths) // wide.size), -1)
-    mended = wide.kept(edges.cumsum(dtype=np.int8)[:-2] == 0)
+    ends = starts // wide.size, -(-(starts + lengths) // wide.size)
+    mended = wide.kept(_outside(len(wide.words), *ends))
     first, stop = int(starts[0]), int(starts[-1] + lengths[-1])
     stretch = lens.in_stream(Stretch.exactly(first, stop))
     typical, details = int(np.median(lengths)), {"offset": lag, "count": copied}

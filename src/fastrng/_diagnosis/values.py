@@ -16,7 +16,7 @@ from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 
 _MOST_VALUES = 4
-_LEAST_TIMES = 5
+_LEAST_TIMES = 4
 _MOST_CANDIDATES = 1 << 12
 # Among so few values, one that is too frequent makes the others too rare.
 _FEW_VALUES = 32
@@ -79,7 +79,11 @@ def frequent_values(sample: Sample) -> Cause | None:
     _, lens, found = best
     total, keep, source = len(lens.words), np.ones(len(lens.words), bool), dice(sample)
     for value, (count, extra) in found.items():
-        keep[lens.words == value] = source.random(count, np.float32) >= extra / count
+        is_value = lens.words == value
+        # One run of a value is no sign that it is frequent.
+        if np.count_nonzero(is_value & ~lens.repeats) < _LEAST_TIMES:
+            return None
+        keep[is_value] = source.random(count, np.float32) >= extra / count
     mended = lens.kept(keep)
     # Where counts are small, the peak of a bell would pass for a few frequent values.
     if (
