@@ -92,6 +92,23 @@ def test_a_place_is_given_in_words_bytes_and_lines(words):
     assert "(lines 20,001 to 20,100)" in only(lines(words)).text
 
 
+def test_many_dropouts_are_one_fault(rng, words):
+    for start in range(1000, 21_000, 400):
+        words[start : start + rng.integers(30, 60)] = 0
+    diagnosis = only(words)
+    assert (diagnosis.kind, diagnosis.details["times"]) == ("stuck", 50)
+
+
+def test_a_bad_start_is_placed(words):
+    words[4:8] = words[:4]
+    assert only(words).span == (128, 256)
+
+
+def test_a_counter_is_no_lagged_rule():
+    diagnosis = only(np.arange(0, 60_000, 3, np.uint32), suite="default")
+    assert (diagnosis.details["multiplier"], diagnosis.details["increment"]) == (1, 3)
+
+
 def test_a_message_in_the_stream_is_quoted(rng, words):
     data = bytearray(words.tobytes())
     data[50_000:53_000] = rng.choice(

@@ -7,8 +7,6 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import Any
 
-import numpy as np
-
 from fastrng._battery.reporting import Judge
 from fastrng._battery.run import Progress, bits_held, checked_length, checked_progress
 from fastrng._battery.suites import resolve
@@ -18,38 +16,13 @@ from fastrng._engine.counter import Counter, can_split, unwatched
 from fastrng._engine.plan import Plan, Tally
 from fastrng._errors import NotEnoughDataError
 from fastrng._report.report import Report
-from fastrng._sources.layout import Words
 from fastrng._sources.opening import open_source
 from fastrng._sources.reader import Reader
+from fastrng._sources.replay import Replay
 
 # The first look is at a segment, halved for as long as it holds this many bits.
 _FIRST_LOOK_BITS = 30_000
 _LONGEST_BITS = 1 << 56
-
-
-class _Replay(Reader):
-    """Keeps what it reads until told not to, so that each short look can start from the top."""
-
-    def __init__(self, reader: Reader) -> None:
-        self.layout, self.origin = reader.layout, reader.origin
-        self._reader = reader
-        self._kept = reader.read(0)
-        self._position = 0
-        self._keeping = True
-
-    def rewound(self, *, keep: bool) -> Reader:
-        self._position, self._keeping = 0, keep
-        return self
-
-    def read(self, count: int) -> Words:
-        words = self._kept[self._position : self._position + count]
-        if len(words) < count:
-            fresh = self._reader.read(count - len(words))
-            words = np.concatenate([words, fresh]) if len(words) else fresh
-            if self._keeping:
-                self._kept = np.concatenate([self._kept, fresh])
-        self._position += len(words)
-        return words
 
 
 def _lengths(segment_bits: int, limit: float) -> list[int]:
@@ -139,7 +112,7 @@ def until_failure(
         with open_source(source, width) as reader:
             judge = Judge.of(name, tests, alpha, reader.layout)
             plan = judge.to_count(limit if checkpoint is None else math.inf)
-            replay = _Replay(reader.part(0, plan.segment_bits) if can_split(reader) else reader)
+            replay = Replay(reader.part(0, plan.segment_bits) if can_split(reader) else reader)
             onward, saving = reader if can_split(reader) else replay, None
             if checkpoint is not None:
                 known = (

@@ -213,7 +213,7 @@ def _of_stream(inquiry: _Inquiry, witnesses: Trial) -> None:
     opening, bench = inquiry.sample, inquiry.bench
     distant = [] if inquiry.is_whole else _far_causes(inquiry, witnesses)
     known = list(inquiry.whole.suggestions()) if bench.suite_has_searches else None
-    inquiry.consider(list(peel(opening, bench, known)))
+    inquiry.consider(peel(opening, bench, known))
     if distant and not inquiry.causes and not inquiry.trial.failing:
         inquiry.is_closed = True
     _of_order(inquiry)

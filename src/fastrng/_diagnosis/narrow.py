@@ -62,7 +62,7 @@ def _chosen(lens: Lens, bits: Sequence[int], kind: str, fact: str) -> Cause:
     width, is_low = len(bits), bool(np.array_equal(words, lens.words))
     stated = {"width": lens.width} if lens.size > 1 else {}
     flags = ",".join(str(at) if n == 1 else f"{at}-{at + n - 1}" for at, n in runs)
-    python = f"range({runs[0][0]}, {bits[-1] + 1})" if len(runs) == 1 else "[…]"
+    python = f"range({runs[0][0]}, {bits[-1] + 1})" if len(runs) == 1 else ""
     cure = f"--use-bits {flags} (bits={python} in fastrng.read)"
     if is_low and _stated_size_holds(lens, width):
         stated, cure = {"width": width}, f"--width {width} (width={width})"

@@ -1,6 +1,6 @@
 """Takes causes out of a sample one after another, from the simplest up."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +14,8 @@ Finder = Callable[[Sample], Cause | None]
 
 _MOST_CAUSES = 8
 _LEAST_NUMBERS = 8
+_SHORT = 256
+_COMMON = 0.01
 
 # What a true rule cannot bring about, and what would make a search see rules that are not there.
 _PLAIN: Sequence[Finder] = (
@@ -24,8 +26,8 @@ _PLAIN: Sequence[Finder] = (
     narrow.few_bits,
     repetition.copies,
 )
-# Each counts on those before it being ruled out. Stale reads can hide a copy, and a frequent value
-# a narrow word, so those are looked for again.
+# Each counts on those before it being ruled out. Stale reads can hide a copy, a frequent value a
+# narrow word, and uneven values a few stale reads; so those are looked for again.
 _OF_VALUES: Sequence[Finder] = (
     partial(bits.sticky_bits, surely=True),
     repetition.stale_reads,
@@ -37,6 +39,7 @@ _OF_VALUES: Sequence[Finder] = (
     bits.biased_bits,
     narrow.stuck_bits,
     values.distribution,
+    repetition.stale_reads,
     repetition.repeated_values,
 )
 
@@ -47,7 +50,7 @@ def peel(
     known: Sequence[Suggestion] | None = None,
     *,
     is_part: bool = False,
-) -> Iterator[Cause]:
+) -> list[Cause]:
     """Each cause is found in what the one before left. `known` is what the searches say of
     `sample`, if they have run. In a part of a stream, no smaller part is looked for."""
     # Clumps of equal words would pass for odd stretches, so a steady cause of those goes first.
@@ -59,8 +62,9 @@ def peel(
     )
     finders = [*_PLAIN, *(() if is_part else in_a_stretch), *_OF_VALUES]
     tried: set[Finder] = set()
-    original, is_rule_ruled_out, found = sample, False, 0
-    while finders and found < _MOST_CAUSES and len(sample) >= _LEAST_NUMBERS:
+    causes: list[Cause] = []
+    original, before, is_rule_ruled_out = sample, sample, False
+    while finders and len(causes) < _MOST_CAUSES and len(sample) >= _LEAST_NUMBERS:
         finder = finders[0]
         cause = None if finder in tried else finder(sample)
         tried.add(finder)
@@ -76,21 +80,27 @@ def peel(
             )
             if rule := rules.complete_rule(sample, bench, seen):
                 cause = rule
-        yield cause
+        # A slope biases the top bits, so what is left once they are evened is no second fault.
+        last_two = [each.kind for each in (*causes[-1:], cause) if not each.stretch]
+        if last_two == ["bias", "distribution"] and (both := values.distribution(before)):
+            cause, causes = both, causes[:-1]
+        causes.append(cause)
         if cause.mended is None:
-            return
-        sample, found = cause.mended, found + 1
+            break
+        before, sample = sample, cause.mended
         tried.clear()
+    return causes
 
 
 def _throughout(
     sample: Sample, finder: Finder, gauges: Callable[[Sample], Iterable[Gauge]]
 ) -> Cause | None:
-    """The finder's cause, if it is alike all along, and no mere effect of sticky bits."""
+    """The finder's cause, if it is common, alike all along, and no mere effect of sticky bits."""
     cause = finder(sample)
-    if cause and is_steady(sample, gauges(sample)) and not bits.sticky_bits(sample, surely=True):
-        return cause
-    return None
+    if cause is None or cause.mended is None or len(cause.mended) > (1 - _COMMON) * len(sample):
+        return None
+    is_sound = is_steady(sample, gauges(sample)) and not bits.sticky_bits(sample, surely=True)
+    return cause if is_sound else None
 
 
 def within(part: Sample, bench: Bench, kinds: Sequence[str], fact: str) -> Cause:
@@ -100,10 +110,12 @@ def within(part: Sample, bench: Bench, kinds: Sequence[str], fact: str) -> Cause
     cause = next(iter(likeliest or causes), None)
     cause = cause or rules.rule_throughout(part, bench, rules.search(part, bench))
     if cause is None:
-        return Cause(
-            next((kind for kind in kinds if kind in ("bias", "stale")), "unexplained"), fact
-        )
+        # The gauge saw it, but it is too faint for a finder; or too short to have a kind.
+        named = [kind for kind in kinds if kind in ("bias", "stale") and len(part) > _SHORT]
+        return Cause(next(iter(named), "unexplained"), fact)
     # No way of reading the source helps a part of it.
+    if cause.kind == "stuck":
+        cause = replace(cause, remark="")
     return replace(cause, kind="stuck" if cause.kind == "narrow" else cause.kind, likeness=None)
 
 

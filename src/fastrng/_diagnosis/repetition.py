@@ -16,11 +16,12 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._rows.duplicates import sentence
 
 # More long runs than this are a habit of the source, and no accident of one place.
-_MOST_RUNS = 32
+_MOST_RUNS = 8
 _RUNS_TOLD_APART = 3
 # Words so far apart stand at the same place in a record of any usual size, but are not neighbours.
 _FAR = 840
 _PAIRS_SHOWN = 3
+_LEAST_STALE = 3
 _AROUND = 128
 _KEY_BITS = 30
 _MOST_KEYS = 1 << 16
@@ -38,13 +39,19 @@ def _unusual_runs(lens: Lens) -> tuple[NDArray[Any], NDArray[Any]]:
     starts, lengths = true_runs(repeats, too_long(1 / lens.range))
     if not len(starts):
         return starts, lengths
-    longest = np.argsort(-lengths, kind="stable")[:_MOST_RUNS]
+    longest = np.argsort(-lengths, kind="stable")
     is_value = words == words[starts[longest[0]]]
-    usual = repeats.copy()
+    own = longest[is_value[starts[longest]]]
+    # However many they are, runs are unusual if without them the words repeat as by chance.
+    rest = len(words) - int(lengths[own].sum()) - len(own)
+    others = np.count_nonzero(is_value) + np.count_nonzero(repeats) - 2 * lengths[own].sum()
+    if lens.range >= 256 and others - len(own) < 6 * rest / lens.range + 1:
+        return starts[own] - 1, lengths[own] + 1
+    longest, usual = longest[:_MOST_RUNS], repeats.copy()
     for start, length in zip(starts[longest], lengths[longest], strict=True):
         usual[start : start + length] = is_value[start : start + length] = False
     stay = np.count_nonzero(usual) / (len(words) - lengths[longest].sum())
-    if (comings := np.count_nonzero(is_value)) > _MOST_RUNS:
+    if (comings := np.count_nonzero(is_value)) > 4 * _MOST_RUNS:
         stay = max(stay, np.count_nonzero(usual & is_value) / comings)
     # The source may repeat itself only hereabouts.
     start, stop = starts[longest[0]], starts[longest[0]] + lengths[longest[0]]
@@ -70,9 +77,9 @@ def constant_run(sample: Sample) -> Cause | None:
     details = {"value": lens.value(word), "count": length}
     if length == len(lens.words):
         fact = f"The output sticks on one value, {what} (a period of 1)."
-        if word in (0, lens.range - 1) and lens.has_fair_bits:
-            fact += f" Every bit is {min(word, 1)}: the source may not be connected."
-        return Cause("stuck", fact, details, remark=PREDICTABLE)
+        is_flat = word in (0, lens.range - 1) and lens.has_fair_bits
+        flat = f"Every bit is {min(word, 1)}: the source may not be connected. " * is_flat
+        return Cause("stuck", fact, details, remark=flat + PREDICTABLE)
     if (is_alike := lens.words[starts] == word).sum() > _RUNS_TOLD_APART:
         return _dropouts(lens, word, int(lengths[is_alike].min()))
     stretch = lens.in_stream(Stretch.exactly(start, stop))
@@ -89,7 +96,7 @@ def _dropouts(lens: Lens, word: int, shortest: int) -> Cause:
     stretch = lens.in_stream(Stretch.exactly(int(starts[0]), int(starts[-1] + lengths[-1])))
     return Cause(
         "stuck",
-        f"The output sticks on {lens.shown(word)} {len(starts):,} times, for {shortest:,} to "
+        f"The output sticks {len(starts):,} times on {lens.shown(word)}, for {shortest:,} to "
         f"{_amount(lens, int(lengths.max()))} at a time.",
         {"value": lens.value(word), "count": lengths.sum(), "times": len(starts)},
         lens.kept(_outside(len(lens.words), starts, starts + lengths)),
@@ -120,10 +127,13 @@ def stale_reads(sample: Sample) -> Cause | None:
         if lens.range == 2 or total < 8:
             continue
         lag = min(_FAR, total // 2)
-        chance = max(np.count_nonzero(_matches(words, lag)) / (total + 1 - lag), 1 / lens.range)
+        far, pairs, chance = np.count_nonzero(_matches(words, lag)), total + 1 - lag, 1 / lens.range
+        # Uneven values repeat more often. Their chance is an estimate, which doubles the variance.
+        is_uneven = tails.binomial_upper(int(far), pairs, chance) < SURE / 3
+        chance, sure = (far / pairs, 2 * SURE) if is_uneven else (chance, SURE)
         repeats = int(np.count_nonzero(lens.repeats))
-        # The chance is itself an estimate, which doubles the variance.
-        if chance == 1 or tails.binomial_upper(repeats, total, chance) > 2 * SURE:
+        is_few = chance == 1 or repeats < _LEAST_STALE
+        if is_few or tails.binomial_upper(repeats, total, chance) > sure:
             continue
         share = (repeats / total - chance) / (1 - chance)
         if best is None or share > best[0] - 4 * math.sqrt(repeats) / total:
@@ -236,7 +246,8 @@ def _duplicate(lens: Lens, lag: int, starts: NDArray[Any], lengths: NDArray[Any]
             if 1.1 * copied > total - total / times
             else "Now and then a"
         )
-        fact = f"{each} block of {_amount(lens, lag)} is given {times} times in a row."
+        how_often = "twice" if times == 2 else f"{times} times"
+        fact = f"{each} block of {_amount(lens, lag)} is given {how_often} in a row."
         details |= {"times": times}
     elif len(starts) == 1:
         fact = f"are a copy of those {lag:,} before"
@@ -274,4 +285,6 @@ def repeated_values(sample: Sample) -> Cause | None:
     unit, (first, again) = ("line", lines) if all(map(all, lines)) else (lens.noun, indices)
     fact = sentence(sample.layout, pairs.shape[1], total, mean, first, again, unit)
     details = {"count": pairs.shape[1], "unit": unit, "first": first, "again": again}
-    return Cause("duplicate", fact, details, lens.kept(keep), "With the copies dropped")
+    start, stop = int(pairs.min()), int(pairs.max()) + 1
+    stretch = lens.in_stream(Stretch.exactly(start, stop)) if stop - start <= _AROUND else None
+    return Cause("duplicate", fact, details, lens.kept(keep), "With the copies dropped", stretch)

@@ -64,7 +64,12 @@ def _survives_shuffling(suggestion: Suggestion, sample: Sample, bench: Bench) ->
     shuffled = _lens_of(part, suggestion.diagnosis.details.get("width")).shuffled()
     plan = replace(Plan.of([suggestion.test], sample.layout), tests=(suggestion.test,))
     rivals = bench.carry_out(plan, shuffled).suggestions()
-    return all(_MARGIN * rival.evidence < suggestion.evidence for rival in rivals)
+    is_complete = suggestion.diagnosis.details.get("complete")
+    return all(
+        _MARGIN * rival.evidence < suggestion.evidence
+        for rival in rivals
+        if rival.diagnosis.details.get("complete") or not is_complete
+    )
 
 
 def _confirmed(
@@ -74,9 +79,11 @@ def _confirmed(
     for suggestion in sorted(ordered, key=_simplicity)[:_MOST_TRIED]:
         details = suggestion.diagnosis.details
         lens = _lens_of(sample, details.get("width"))
-        # Each sample of a slow signal is near the last, which is no generator's rule.
-        is_exact = details.get("complete", False)
-        if not is_exact and (complete or abs(_neighbours_correlation(lens)) > 0.1):
+        if complete and not details.get("complete"):
+            continue
+        # Each sample of a slow signal is near the last, and so fits rules that allow for a carry.
+        is_exact = details.get("complete") and "matches" not in details
+        if not is_exact and abs(_neighbours_correlation(lens)) > 0.1:
             continue
         if _is_varied(lens) and _survives_shuffling(suggestion, sample, bench):
             return suggestion

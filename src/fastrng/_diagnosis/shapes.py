@@ -30,6 +30,7 @@ class Histogram:
     edges: Floats
     range: int
     value: Callable[[float], Any]
+    is_hex: bool = False
 
     @property
     def total(self) -> int:
@@ -53,6 +54,8 @@ class Histogram:
 
     def shown(self, number: float) -> str:
         value = self.value(min(int(number), self.range - 1))
+        if self.is_hex:
+            return f"0x{value:02X}"
         return (
             f"{value:.4g}"
             if isinstance(value, float)

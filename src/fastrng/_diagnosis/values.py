@@ -134,7 +134,9 @@ def distribution(sample: Sample) -> Cause | None:
     cells = _cells(lens, offset, low, shift)
     counts = histogram(cells, (high - low - 1 >> shift) + 1)
     edges = np.minimum(low + np.arange(len(counts) + 1) * 2.0**shift, float(high))
-    table = Histogram(counts, edges, lens.range, lambda at: lens.value(int(at) ^ offset))
+    table = Histogram(
+        counts, edges, lens.range, lambda at: lens.value(int(at) ^ offset), lens.noun == "byte"
+    )
     if table.log_uniform() > SURE:
         return None
     fact, details = shape_of(table, lens.noun)

@@ -42,7 +42,8 @@ def _outcomes(test: Test, reader: Reader, *, every_view: bool) -> list[Outcome]:
     layout = reader.layout
     plan = Plan.of([test], layout)
     if not plan.tests:
-        raise InputError(f"{test.name} does not apply to {values_of(layout)}")
+        cure = "" if layout.has_stream else "; use battery, or read them with format='decimal'"
+        raise InputError(f"{test.name} does not apply to {values_of(layout)}{cure}")
     workers = worker_count(None) if (reader.size or 0) * layout.width >= _THREADED_BITS else 1
     tally = Counter(reader, plan, workers).reach(_end(reader), None if every_view else [0])
     _check_ended(reader, tally.bits)
