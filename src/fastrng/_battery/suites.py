@@ -9,6 +9,7 @@ from fastrng._battery.default_suite import DEEP, DEFAULT
 from fastrng._engine.contract import Test
 from fastrng._errors import InputError, InputTypeError
 from fastrng.stats._classic import CLASSIC
+from fastrng.stats._custom import as_test, is_users
 from fastrng.stats._hardware.ent import Ent
 from fastrng.stats._hardware.fips import Fips
 from fastrng.stats._monobit import Monobit
@@ -54,6 +55,7 @@ def _tests(entry: Any) -> Sequence[Test]:
         entry = getattr(stats, entry)
     function, options = (entry.func, entry.keywords) if isinstance(entry, partial) else (entry, {})
     factory = getattr(function, "battery_test", None)
+    factory = factory or (partial(as_test, function) if is_users(function) else None)
     if factory is None or (isinstance(entry, partial) and entry.args):
         raise InputTypeError(
             f"{entry!r} cannot be in a suite; list functions from fastrng.stats, their names, "
