@@ -2,13 +2,15 @@
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from fastrng._wording import printable
 
 _COLOURS = {"pass": "#1a7f37", "suspect": "#9a6700", "fail": "#cf222e", "error": "#8250df"}
 
+_UNBROKEN = "white-space:nowrap"
 _RULE_STYLE = "margin:.3em 1.5em;font-weight:600"
 
 # The page may load nothing and run nothing, whatever is in it.
@@ -29,11 +31,26 @@ pre { font-size: .8rem; overflow-x: auto; }
 figure { margin: 0; text-align: center; } img { width: 100%; }
 figcaption, footer { color: #59636e; font-size: .85rem; } footer { margin-top: 3rem; }
 figcaption:first-child { color: inherit; font-size: 1rem; font-weight: 600; padding-left: 15%; }
+.cause { display: flex; flex-wrap: wrap; gap: .5rem 2rem; margin: 1rem 0; padding: 1rem;
+  border: 1px solid #d1d9e0; border-radius: .5rem; }
+.cause > * { flex: 1 1 20rem; min-width: 0; } .cause figure { max-width: 29rem; }
+.cause ul { list-style: none; padding: 0; margin: 0; }
+.test { max-width: 50rem; margin-top: .7rem; font-size: .9rem; } .test summary { margin: 0; }
+.test small, .cause p { color: #59636e; font-size: .85rem; } .test p { margin: .4rem 1rem; }
+:target { background: #fff8c5; } td > a, td[style*=right] { white-space: nowrap; }
+.command { white-space: pre-wrap; background: #f6f8fa; padding: .7rem; font-size: .9rem; }
+@media (max-width: 36rem) { table { font-size: .85rem; } th, td { padding: .2rem .3rem; } }
 @media print { figure, tr { break-inside: avoid; } strong { print-color-adjust: exact; } }
 """
 
 
 class Markup(str):
+    __slots__ = ()
+
+
+class Wide(Markup):
+    """A row of a table that is one cell across all the columns."""
+
     __slots__ = ()
 
 
@@ -58,6 +75,21 @@ def lines(text: str) -> Markup:
     return Markup("\n".join(map(_escaped, text.split("\n"))))
 
 
+def prose(text: str) -> Markup:
+    """What stands between backquotes is code, and no line breaks within a number like 1e-9."""
+
+    def marked(number: int, part: str) -> str:
+        if number % 2 == 0:
+            return part
+        return tag("code", part.strip("`")) if "`" in part else tag("span", part, style=_UNBROKEN)
+
+    return joined(starmap(marked, enumerate(re.split(r"(`+[^`]+`+|\b[\d.]+e-\d+)", text))))
+
+
+def folded(summary: str, *content: str, is_open: bool = False) -> Markup:
+    return tag("details", tag("summary", summary), *content, **({"open": ""} if is_open else {}))
+
+
 def bullet_list(sentences: Iterable[str]) -> Markup:
     return tag("ul", *(tag("li", *_with_rule(sentence)) for sentence in sentences))
 
@@ -70,7 +102,7 @@ def _with_rule(sentence: str) -> Iterator[Markup]:
 
 def badge(verdict: str) -> Markup:
     style = f"background:{_COLOURS[verdict]};color:white;padding:.1em .5em;border-radius:.3em"
-    return tag("strong", verdict.upper(), style=f"{style};white-space:nowrap")
+    return tag("strong", verdict.upper(), style=f"{style};{_UNBROKEN}")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> Markup:
@@ -78,6 +110,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> M
     styles = [f"text-align:{'left' if side == '<' else 'right'}" for side in align]
 
     def row(cell: str, texts: Sequence[str]) -> Markup:
+        if isinstance(texts, Wide):
+            return tag("tr", tag(cell, texts, colspan=str(len(align)), style="text-align:left"))
         return tag("tr", *(tag(cell, t, style=s) for t, s in zip(texts, styles, strict=True)))
 
     body = tag("tbody", *(row("td", texts) for texts in rows))

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from fastrng import InputError, InputTypeError, generators, plot, survey
-from fastrng.plot._laws import _binomial_quantile
+from fastrng._report.charts.chance import binomial_quantile
 
 rng = np.random.default_rng
 
@@ -74,7 +74,7 @@ def test_an_outlier_is_counted_in_the_legend(ax):
 def test_the_band(level, trials):
     chances = np.array([1e-9, 0.01, 0.5, 0.999])
     assert (
-        _binomial_quantile(level, trials, chances) == stats.binom.ppf(level, trials, chances)
+        binomial_quantile(level, trials, chances) == stats.binom.ppf(level, trials, chances)
     ).all()
 
 

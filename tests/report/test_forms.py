@@ -124,7 +124,9 @@ def test_a_page_is_whole_and_needs_no_other_file():
     assert page.isascii()
     assert {"FAIL", "x ≡ 0", " cannot read b", *(r.name for r in report.results)} <= {*parsed.text}
     links = [value for name, value in parsed.attributes if name in ("src", "href")]
-    assert links == [f"#{value}" for name, value in parsed.attributes if name == "id"]
+    ids = [f"#{value}" for name, value in parsed.attributes if name == "id"]
+    assert {"#input-1", "#input-2"} < set(links) <= set(ids)
+    assert len(ids) == len(set(ids))
 
 
 def test_a_page_folds_the_later_findings_and_loses_none():

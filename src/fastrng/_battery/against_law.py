@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fastrng._battery.run import Progress, battery
 from fastrng._errors import NotEnoughDataError
+from fastrng._report.exhibits.law import pictures_of_law
 from fastrng._report.report import Report
 from fastrng._results import SUSPECT_BELOW, Diagnosis, Skipped, flagged
 from fastrng.sampling._fit.goodness import fit
@@ -52,7 +53,8 @@ def report_against(
         (r for r in fitted if r.name in names), key=lambda r: r.name != f"law ({found.result.name})"
     )
     if not misfits:
-        return replace(report, diagnoses=causes)
+        pictures = pictures_of_law(sample.astype(float), law, None)
+        return replace(report, diagnoses=causes, _exhibits=tuple(pictures))
     misfit = Diagnosis(
         "unexplained" if causes else "distribution",
         f"The values do not follow the law. {misfits[0].finding}",
@@ -60,5 +62,8 @@ def report_against(
         results=tuple(result.name for result in misfits),
     )
     return replace(
-        report, diagnoses=(misfit, *causes), notes=report.notes + (_DOUBT,) * bool(causes)
+        report,
+        diagnoses=(misfit, *causes),
+        notes=report.notes + (_DOUBT,) * bool(causes),
+        _exhibits=tuple(pictures_of_law(sample.astype(float), law, misfit)),
     )

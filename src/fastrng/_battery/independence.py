@@ -12,6 +12,7 @@ from fastrng._battery.seeds import Factory, checked_factory, checked_seeds
 from fastrng._checks import probability, worker_count
 from fastrng._engine.jobs import run_jobs
 from fastrng._errors import InputError, NotEnoughDataError
+from fastrng._report.exhibits.seeds import MOST_DRAWN, pictures_of_seeds
 from fastrng._report.report import Report
 from fastrng._results import Diagnosis, Result, Skipped, display_name, flagged, result_from_log
 from fastrng._sources.layout import View
@@ -111,7 +112,10 @@ def independence(
             f"the streams are too short: {skipped[1].name} {skipped[1].reason}"
         )
     report = Report(tuple(found), skipped, tuple(notes), read, "independence", alpha)
-    return replace(report, diagnoses=_diagnoses(flagged(report), found, names))
+    report = replace(report, diagnoses=_diagnoses(flagged(report), found, names))
+    view = gathered.views[0]
+    openings = gathered.openings(view, [*range(min(len(seeds), MOST_DRAWN))])
+    return replace(report, _exhibits=tuple(pictures_of_seeds(report, names.seeds, openings, view)))
 
 
 def _jobs(

@@ -4,7 +4,7 @@ import math
 import pickle
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -201,7 +201,7 @@ def _one_seed(
 ) -> _Run:
     firsts: list[Segment] = []
     with open_source(factory(seed), width) as reader:
-        judge = Judge.of(suite, tests, alpha, reader.layout)
+        judge = replace(Judge.of(suite, tests, alpha, reader.layout), illustrates=False)
         plan, counter = judge.plan, Counter(reader, judge.to_count(n), workers)
         counter.listeners += [firsts.append] * is_compared
         tally = counter.reach(n)

@@ -2,7 +2,7 @@
 
 import typer
 
-from fastrng._cli import analyse, battery, entropy, generate, info, lab, queue
+from fastrng._cli import analyse, battery, entropy, explain, generate, info, lab, queue
 from fastrng._cli.guard import GuardedGroup, stop_soon_on_interrupt
 from fastrng._cli.streams import prepare_streams
 
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.callback()(info.version_option)
 app.command("test")(battery.run_battery)
+app.command()(explain.explain)
 app.command()(entropy.entropy)
 app.command()(generate.generate)
 app.command()(analyse.analyse)

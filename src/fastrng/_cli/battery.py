@@ -1,12 +1,14 @@
 """`fastrng test`: its options, and the checks that they fit together."""
 
 import math
+import shlex
 from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
 
 from fastrng._cli import destinations, reading
+from fastrng._cli.guard import COMMAND
 from fastrng._cli.inputs import gather
 from fastrng._cli.law import against
 from fastrng._cli.nist import NistOptions
@@ -18,6 +20,7 @@ from fastrng._errors import InputError
 
 
 def run_battery(
+    context: typer.Context,
     files: Annotated[
         list[str] | None,
         typer.Argument(metavar="FILE", help="Files, or - for standard input."),
@@ -208,8 +211,12 @@ def run_battery(
             )
             entries = session.run(inputs)
         if html:
-            destinations.write_page(html, as_page(entries))
-        groups = {f"{e.name}: {e.verdict.upper()}": e.pictures for e in entries if e.pictures}
+            destinations.write_page(html, as_page(entries, shlex.join(context.meta[COMMAND])))
+        groups = {
+            f"{e.name}: {e.verdict.upper()}": [*e.cause_pictures, *e.other_pictures]
+            for e in entries
+            if e.is_illustrated
+        }
         if plot and groups:
             destinations.write_plot(plot, groups)
     if any(entry.error for entry in entries):

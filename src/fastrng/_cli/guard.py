@@ -16,6 +16,8 @@ from fastrng._cli.output import EXIT_ERROR, discard_output, explain, show_error
 from fastrng._engine.saving import is_save_owed
 
 EXIT_INTERRUPTED = 130
+# The key, in a context's `meta`, of the command's words as they were given.
+COMMAND = "fastrng.command"
 
 # After Ctrl-C, the work gets this long to stop by itself. A save gets until a second Ctrl-C.
 _GRACE_SECONDS = 0.5
@@ -51,6 +53,10 @@ class GuardedGroup(TyperGroup):
     def make_context(self, *arguments: Any, **options: Any) -> Any:
         with _exit_codes():
             return super().make_context(*arguments, **options)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[COMMAND] = ["fastrng", *args]
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
         with _exit_codes():

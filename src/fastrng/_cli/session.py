@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fastrng._battery.doubling import until_failure
@@ -25,7 +25,7 @@ from fastrng._sources.segment import Segment
 from fastrng.plot._overview import pictures_of
 
 _CONNECT_SECONDS = 10
-# Each input's pictures take a second to draw, and its sample some megabytes to hold.
+# Each input's pictures take a second to draw.
 _MOST_ILLUSTRATED = 12
 
 
@@ -98,10 +98,12 @@ class Session:
 
 def _ration_pictures(entries: list[Entry]) -> None:
     """Past the limit, the pictures go to the inputs with the smallest p-values."""
-    holders = [(e.report.log10_pvalue, i) for i, e in enumerate(entries) if e.report and e.pictures]
+    holders = [
+        (e.report.log10_pvalue, i) for i, e in enumerate(entries) if e.report and e.is_illustrated
+    ]
     if len(holders) > _MOST_ILLUSTRATED:
         _, index = max(holders)
-        entries[index] = replace(entries[index], pictures=())
+        entries[index] = entries[index].without_pictures()
 
 
 @contextmanager

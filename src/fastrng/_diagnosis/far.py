@@ -56,7 +56,7 @@ class _Slice:
         return self.start + len(self.numbers)
 
 
-def _gauges(timeline: Timeline) -> Iterator[_Gauge]:
+def gauges(timeline: Timeline) -> Iterator[_Gauge]:
     yield _Gauge(BIN_ONES, BITS, 0.5, "the bits are ones", ("bias", "stuck"))
     yield _Gauge(BIN_CHANGES, BITS, 0.5, "neighbouring bits differ", ("dependence",))
     if timeline.view:
@@ -106,7 +106,7 @@ def stretches(opening: Sample, timeline: Timeline, counts: Counts, bench: Bench)
     slices = [_Slice(start, *kept[start]) for start in sorted(kept)]
     changes: list[tuple[Change, _Gauge]] = [
         (found, gauge)
-        for gauge in _gauges(timeline)
+        for gauge in gauges(timeline)
         if (
             found := change(
                 bins[:, gauge.events], np.maximum(bins[:, gauge.trials], 1), gauge.ideal
@@ -150,7 +150,7 @@ def _gauge_apart(one: _Slice, timeline: Timeline, bins: np.ndarray) -> _Gauge | 
         spread = np.median(divergence(bins[:, gauge.events], bins[:, gauge.trials], usual)) * 4
         return divergence(one.row[gauge.events], one.row[gauge.trials], usual) / max(1, spread)
 
-    gauge = max(_gauges(timeline), key=distance)
+    gauge = max(gauges(timeline), key=distance)
     return gauge if distance(gauge) > _APART else None
 
 

@@ -54,7 +54,7 @@ def rate_fact(rate: float, ideal: float, what: str) -> str:
     return f"{share(rate, 1, ideal)} of {what}, where chance would give {usual}."
 
 
-def _gauges(sample: Sample) -> Iterator[Gauge]:
+def gauges_of(sample: Sample) -> Iterator[Gauge]:
     own, widest = sample.lenses[0], sample.lenses[-1]
     ideal = 0.5
     if not own.has_fair_bits:
@@ -134,7 +134,7 @@ def is_steady(sample: Sample, gauges: Iterable[Gauge]) -> bool:
 
 
 def odd_stretch(sample: Sample) -> Found | None:
-    best = max(_changes(sample, _gauges(sample)), key=lambda each: each[0].strength, default=None)
+    best = max(_changes(sample, gauges_of(sample)), key=lambda each: each[0].strength, default=None)
     if best is None:
         return None
     found, gauge, block = best

@@ -11,9 +11,9 @@ from scipy.special import chdtrc
 from fastrng import generators, plot, theory
 from fastrng._lab import listings, sketches
 from fastrng._lab.document import Answer, Block, Panel, Panels, Table, listed
+from fastrng._report.charts.points import count_planes, planes_normal
 from fastrng._report.pictures import Picture
 from fastrng._wording import counted
-from fastrng.plot._lags import count_planes, planes_normal
 
 GENERATORS: dict[str, Callable[[int], generators.Generator]] = {
     "Von Neumann": generators.MiddleSquare,

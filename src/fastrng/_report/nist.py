@@ -8,7 +8,7 @@ from fastrng._wording import counted, pvalue_text
 from fastrng.stats._nist.suite import suite
 
 _RULE = "-" * 78
-_UNEVEN_BELOW = 1e-4
+UNEVEN_BELOW = 1e-4
 _BINS = [f"C{number}" for number in range(1, 11)]
 _FIGURES = ("uniformity_pvalue", "passed", "sequences", "proportion_pvalue", "smallest_pvalue")
 CSV_COLUMNS = ("test", *_BINS, *_FIGURES, "pvalue", "status", "why")
@@ -25,14 +25,18 @@ def _rows(results: Sequence[Result], skipped: Sequence[Skipped]) -> Iterator[Res
         yield from own or [s for s in skipped if s.name == method.title][:1] * len(method.labels)
 
 
-def nist_tables(report: Judgement, marks: Mapping[Result, str]) -> Iterator[str]:
-    """A table for each choice of settings in the report: nearly always one, or none."""
+def by_settings(report: Judgement) -> dict[tuple[int, bool, float], list[Result]]:
+    """The rows for each length, `sts` and significance: nearly always one choice, or none."""
     groups: dict[tuple[int, bool, float], list[Result]] = {}
     for result in filter(is_nist, report.results):
         counts = result.counts
         settings = counts["length"], counts["sts"], counts["significance"]
         groups.setdefault(settings, []).append(result)
-    for (length, sts, significance), results in groups.items():
+    return groups
+
+
+def nist_tables(report: Judgement, marks: Mapping[Result, str]) -> Iterator[str]:
+    for (length, sts, significance), results in by_settings(report).items():
         total = report.bits // length
         constants = "the constants of STS 2.1.2" if sts else "exact constants"
         lines = [
@@ -57,11 +61,16 @@ def _legend(total: int, significance: float, sts: bool) -> Iterator[str]:
     if total == 1:
         yield "With one sequence, P-VALUE is that sequence's own."
     if sts:
-        yield f"As in STS, * marks a proportion out of bounds, or uniformity below {_UNEVEN_BELOW}."
-        if least := _sts_limits(total, significance)[0]:
+        yield f"As in STS, * marks a proportion out of bounds, or uniformity below {UNEVEN_BELOW}."
+        if least := least_passing(total, significance):
             yield f"Its minimum pass rate is {least} of {total}. Sound data often earns a *."
     else:
         yield "* marks a row that is suspect or fails."
+
+
+def least_passing(sequences: int, significance: float) -> int:
+    """Three standard deviations below the mean (SP 800-22, 4.2.1), rounded down as in STS."""
+    return _sts_limits(sequences, significance)[0]
 
 
 def _sts_limits(sequences: int, significance: float) -> tuple[int, int]:
@@ -79,7 +88,7 @@ def _line(row: Result | Skipped, marks: Mapping[Result, str]) -> str:
     if counts["sts"]:
         least, most = _sts_limits(max(1, sequences), counts["significance"])
         name, flagged = row.test, not least <= passed <= most
-        uneven = pvalue is not None and pvalue < _UNEVEN_BELOW
+        uneven = pvalue is not None and pvalue < UNEVEN_BELOW
     pvalue = counts.get("nist_pvalue", pvalue)
     return "".join(
         [

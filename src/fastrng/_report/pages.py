@@ -1,41 +1,50 @@
-"""Reports as HTML: tables for a notebook, and whole pages."""
+"""Reports as HTML: whole pages, and their short form for a notebook."""
 
+import datetime
+import math
 from collections.abc import Iterator, Sequence
 
-from fastrng._markup import Markup, badge, bullet_list, lines, page, table, tag
-from fastrng._report.entry import Entry
+from fastrng._markup import Markup, badge, bullet_list, folded, page, prose, table, tag
+from fastrng._report.entry import Entry, Illustrated
+from fastrng._report.links import Links
 from fastrng._report.listing import tally
-from fastrng._report.pictures import gallery
-from fastrng._report.tables import suite_tables
-from fastrng._report.terminal import (
-    FINDINGS_SHOWN,
-    explanations,
-    flagged_tests,
-    marks,
-    outcome,
-)
-from fastrng._results import Judgement, Result, flagged
+from fastrng._report.pictures import Picture, figure, gallery
+from fastrng._report.result_tables import Tables, glossary
+from fastrng._report.terminal import FINDINGS_SHOWN, explanations, flagged_tests, outcome
+from fastrng._results import SUSPECT_BELOW, Diagnosis
 from fastrng._wording import counted, pvalue_text
 
-# More results than this are folded away, but for those behind the verdict.
-_ROWS_SHOWN = 12
+_TESTS_NAMED = 8
+_A_PASS = (
+    "A pass means that these tests found no flaw in this much data. It does not prove the source "
+    "random, and it does not make a generator fit for keys, tokens or other secrets: one that "
+    "passes every test may still be predicted from its seed or its design. More data, or another "
+    "seed, may yet fail."
+)
 
 
-def report_html(report: Judgement) -> str:
-    return str(tag("div", *_verdict(report), *_all_results(report, alone=True), *_reading(report)))
+def report_html(report: Illustrated) -> str:
+    links = Links(report, None)
+    tables = Tables(report, links, alone=True)
+    parts = *_verdict(report, links), *tables.of_nist(pictures=False), *tables.of_results()
+    return str(tag("div", *parts, *_notes(report)))
 
 
-def as_page(entries: Sequence[Entry]) -> str:
+def as_page(entries: Sequence[Entry], command: str | None = None) -> str:
+    """`command` is the one that made the entries, if one did."""
+    reports = [entry.report for entry in entries if entry.report]
     if len(entries) == 1:
         title = f"Randomness report: {entries[0].name}".removesuffix(": ")
-        return page(title, _entry(entries[0], alone=True))
+        return page(title, [*_entry(entries[0], "", alone=True), *_again(entries, command)])
     rows = [_summary_row(entry, f"#input-{number}") for number, entry in enumerate(entries, 1)]
     sections = (
-        tag("section", tag("h2", entry.name), *_entry(entry, alone=False), id=f"input-{number}")
-        for number, entry in enumerate(entries, 1)
+        tag("section", tag("h2", e.name), *_entry(e, f"input-{n}-", alone=False), id=f"input-{n}")
+        for n, e in enumerate(entries, 1)
     )
     summary = table(("verdict", "input", "bits", "p", "flagged by"), rows, "<<>><")
-    return page("Randomness report", [tag("p", tally(entries)), summary, *sections])
+    caveat = [tag("p", _A_PASS)] * any(report.verdict == "pass" for report in reports)
+    about = tag("section", tag("h2", "The tests"), *glossary(reports), *_again(entries, command))
+    return page("Randomness report", [tag("p", tally(entries)), summary, *caveat, *sections, about])
 
 
 def _summary_row(entry: Entry, link: str) -> list[str]:
@@ -46,66 +55,116 @@ def _summary_row(entry: Entry, link: str) -> list[str]:
     return [*start, "", "", entry.error or ""]
 
 
-def _entry(entry: Entry, *, alone: bool) -> Iterator[Markup]:
+def _entry(entry: Entry, prefix: str, *, alone: bool) -> Iterator[Markup]:
     heading = "h2" if alone else "h3"
     if entry.error:
         yield tag("p", badge("error"), f" {entry.error}")
     if (report := entry.report) is None:
         return
-    yield from _verdict(report)
-    yield from _reading(report)
-    if entry.pictures:
-        yield tag(heading, "Pictures of the start of the data")
-        yield gallery(entry.pictures)
+    has_pictures = alone or entry.is_illustrated
+    links = Links(report, prefix)
+    yield from _verdict(report, links)
+    if alone and report.verdict == "pass":
+        yield tag("p", _A_PASS)
+    yield from _notes(report)
+    tables = Tables(report, links, alone=alone)
+    if nist := list(tables.of_nist(pictures=has_pictures)):
+        yield from (tag(heading, "The tests of SP 800-22"), *nist)
+    if pictures := entry.other_pictures:
+        yield tag(heading, "More pictures" if report._exhibits and report.diagnoses else "Pictures")
+        if entry.pictures:
+            yield tag("p", "They show the start of the data only. Most flaws are too fine to see.")
+        yield gallery(pictures)
     yield tag(heading, "Results")
-    yield from _all_results(report, alone=alone)
+    yield from _how_judged(report)
+    yield from tables.of_results()
 
 
-def _verdict(report: Judgement) -> Iterator[Markup]:
-    yield tag("p", badge(report.verdict), f" {outcome(report)}")
-    if sentences := explanations(report):
-        shown = FINDINGS_SHOWN + (len(sentences) == FINDINGS_SHOWN + 1)
-        yield bullet_list(sentences[:shown])
-        if rest := sentences[shown:]:
-            yield _folded(f"{len(rest)} more findings", bullet_list(rest))
+def _verdict(report: Illustrated, links: Links) -> Iterator[Markup]:
+    yield tag("p", badge(report.verdict), prose(f" {outcome(report)}"))
+    pictures = dict(report._exhibits)
+    causes = [_cause(each, pictures.get(each), links) for each in report.diagnoses]
+    shown = FINDINGS_SHOWN + (len(causes) == FINDINGS_SHOWN + 1)
+    yield from causes[:shown]
+    if rest := causes[shown:]:
+        yield folded(f"{len(rest)} more findings", *rest)
+    yield from (tag("p", advice) for advice in explanations(report)[len(causes) :])
 
 
-def _reading(report: Judgement) -> Iterator[Markup]:
+def _cause(diagnosis: Diagnosis, picture: Picture | None, links: Links) -> Markup:
+    tests = links.tests_of(diagnosis)
+    named = [part for test in tests[:_TESTS_NAMED] for part in (", ", links.to_test(test))][1:]
+    if more := len(tests[_TESTS_NAMED:]):
+        named.append(f" and {counted(more, 'more test')}")
+    verb = "Seen in" if diagnosis.kind == "unexplained" else "This explains"
+    evidence = tag("p", f"{verb} {counted(len(diagnosis.results), 'result')}, of ", *named, ".")
+    label = tag("strong", links.label(diagnosis))
+    text = tag("div", label, bullet_list([diagnosis.text]), *[evidence] * bool(tests))
+    drawn = [figure(picture)] if picture else []
+    return tag("div", text, *drawn, class_="cause", **links.anchor(diagnosis))
+
+
+def _notes(report: Illustrated) -> Iterator[Markup]:
     if report.notes:
-        yield tag("p", " ".join(report.notes))
+        yield tag("p", prose(" ".join(report.notes)))
 
 
-def _all_results(report: Judgement, *, alone: bool) -> Iterator[Markup]:
-    """A report that stands `alone` always shows some table."""
-    marked = marks(report)
-    own_tables = suite_tables(report, marked)
-    yield from (tag("pre", lines(text)) for text in own_tables)
-    everything = _results(report.results, marked)
-    if len(report.results) <= _ROWS_SHOWN:
-        yield everything
+def _how_judged(report: Illustrated) -> Iterator[Markup]:
+    results, times = len(report.results), len(report.results) * report.looks
+    if not results:
+        return
+    smallest = pvalue_text(min(result.log10_pvalue for result in report.results))
+    looks = f" at each of up to {report.looks} lengths" * (report.looks > 1)
+    alpha, each = (pvalue_text(math.log10(report.alpha / n)) for n in (1, times))
+    text = "A p-value is the chance that sound data gives a result at least as extreme. "
+    if times > 1:
+        text += (
+            f"With {counted(results, 'result')}{looks}, some are small by luck, so the p of the "
+            f"verdict is the smallest, {smallest}, times {times:,} (Bonferroni's correction), and "
+            "at most 1. "
+        )
+    text += f"The data fails if that is below {alpha}"
+    text += f", which takes one result below {each}" * (times > 1)
+    text += f", and is suspect below {SUSPECT_BELOW:g}." if report.alpha < SUSPECT_BELOW else "."
+    yield tag("p", prose(text))
+    if (ones := sum(result.pvalue == 1 for result in report.results)) > 1:
+        yield tag(
+            "p",
+            f"{ones:,} of these p-values are exactly 1, and that is as it should be. Many tests "
+            "search for a rule, or take the worst of many counts, and give a safe upper bound on "
+            "the p-value, which is 1 when they find nothing. Only small p-values mean anything.",
+        )
+
+
+def _again(entries: Sequence[Entry], command: str | None) -> Iterator[Markup]:
+    yield tag("h2", "To repeat this run")
+    today = datetime.datetime.now(datetime.UTC).date().isoformat()
+    if command is not None:
+        is_piped = any(entry.name == "standard input" for entry in entries)
+        how = "this command" + ", with the data piped into it" * is_piped
+    elif report := entries[0].report:
+        how, command = "this call, for the same source read in the same way", _call(report)
     else:
-        if worst := flagged(report)[:_ROWS_SHOWN]:
-            yield _results(worst, marked)
-        yield _folded(
-            f"All {len(report.results):,} results", everything, alone and not (worst or own_tables)
-        )
-    if report.skipped:
-        rows = [(skipped.name, skipped.reason) for skipped in report.skipped]
-        yield _folded(f"{counted(len(rows), 'test')} skipped", table(("test", "why"), rows, "<<"))
+        return
+    yield tag(
+        "p",
+        f"This page was written on {today} (UTC). The same data and release give the same "
+        f"results again, by {how}:",
+    )
+    yield tag("pre", command, class_="command")
 
 
-def _folded(summary: str, content: Markup, is_open: bool = False) -> Markup:
-    return tag("details", tag("summary", summary), content, **({"open": ""} if is_open else {}))
-
-
-def _results(results: Sequence[Result], marked: dict[Result, str]) -> Markup:
-    rows = [
-        (
-            result.name,
-            f"{result.statistic:.6g}",
-            pvalue_text(result.log10_pvalue),
-            badge(marked[result]) if result in marked else "",
-        )
-        for result in results
-    ]
-    return table(("test", "statistic", "p-value", ""), rows, "<>><")
+def _call(report: Illustrated) -> str:
+    """A report knows its suite by name only, and nothing of its source."""
+    alpha = f"alpha={report.alpha:g}"
+    if report.suite == "independence":
+        return f"fastrng.independence(factory, seeds, n, {alpha})"
+    suite = "tests" if report.suite == "custom" else repr(report.suite)
+    if settings := next(
+        (r.counts for r in report.results if "uniformity_pvalue" in r.counts), None
+    ):
+        known = f"{settings['length']}, sts={settings['sts']}"
+        suite = f"fastrng.nist.suite({known})" if report.suite == "nist" else suite
+    if report.looks > 1:
+        return f"list(fastrng.until_failure(source, limit, suite={suite}, {alpha}))"
+    return f"fastrng.battery(source, {report.bits}, suite={suite}, {alpha})"

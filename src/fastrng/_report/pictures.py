@@ -30,28 +30,35 @@ _DOTS_PER_INCH = 130
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` takes the keyword `ax`. `caption` says what to look for."""
+    """`draw` takes the keyword `ax`. `caption` says what this very picture shows.
+
+    A page has one picture of each `name`. `surprise` is 0 if nothing stands out in it.
+    """
 
     caption: str
     draw: Callable[..., object]
     projection: str | None = None
+    name: str = ""
+    surprise: float = 0.0
 
 
 def has_matplotlib() -> bool:
     return find_spec("matplotlib") is not None
 
 
-def gallery(pictures: Sequence[Picture], *, titled: bool = False) -> Markup:
-    """If `titled`, each caption is a heading above its picture."""
+def figure(picture: Picture, *, titled: bool = False) -> Markup:
+    """If `titled`, the caption is a heading above the picture."""
     if not has_matplotlib():
         return tag("p", f"Not shown: {NEEDS_MATPLOTLIB}.")
+    drawn, caption = image(as_png(picture), picture.caption), tag("figcaption", picture.caption)
+    return tag("figure", *((caption, drawn) if titled else (drawn, caption)))
 
-    def figure(picture: Picture) -> Markup:
-        drawn, caption = image(as_png(picture), picture.caption), tag("figcaption", picture.caption)
-        return tag("figure", *((caption, drawn) if titled else (drawn, caption)))
 
+def gallery(pictures: Sequence[Picture], *, titled: bool = False) -> Markup:
+    # With no matplotlib they are all the same remark.
+    figures = dict.fromkeys(figure(picture, titled=titled) for picture in pictures)
     kind = "pictures pairs" if len(pictures) % 2 == 0 else "pictures"
-    return tag("div", *map(figure, pictures), class_=kind)
+    return tag("div", *figures, class_=kind)
 
 
 def as_png(picture: Picture) -> bytes:
@@ -72,27 +79,27 @@ def as_sheet(groups: Mapping[str, Sequence[Picture]], format: str) -> bytes:
     sizes = {"font.size": 9.5, "axes.titlesize": 10.5}
     with style.context(["default", sizes]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script
-        figure = Figure(size, _DOTS_PER_INCH)
+        sheet = Figure(size, _DOTS_PER_INCH)
         for number, (title, pictures) in enumerate(groups.items()):
             top = size[1] - number * group_height
             font: dict[str, Any] = {"size": 13, "weight": "bold", "ha": "center", "va": "center"}
-            figure.text(
+            sheet.text(
                 0.5, (top - header / 2) / size[1], printable(title), parse_math=False, **font
             )
             for place, picture in enumerate(pictures):
                 row, column = divmod(place, columns)
-                _draw(picture, figure, column * _WIDTH, top - header - (row + 1) * _HEIGHT)
+                _draw(picture, sheet, column * _WIDTH, top - header - (row + 1) * _HEIGHT)
         file = io.BytesIO()
-        figure.savefig(file, format=format)
+        sheet.savefig(file, format=format)
     return file.getvalue()
 
 
-def _draw(picture: Picture, figure: "Figure", x: float, y: float) -> None:
+def _draw(picture: Picture, sheet: "Figure", x: float, y: float) -> None:
     """Fixed margins, from the corner (x, y) in inches: a layout engine would double the time."""
     left, bottom, right, top = _CUBE_MARGINS if picture.projection else _MARGINS
     box = np.array([x + left, y + bottom, _WIDTH - left - right, _HEIGHT - bottom - top])
-    ax = figure.add_axes(
-        tuple(box / np.tile(figure.get_size_inches(), 2)), projection=picture.projection
+    ax = sheet.add_axes(
+        tuple(box / np.tile(sheet.get_size_inches(), 2)), projection=picture.projection
     )
     try:
         picture.draw(ax=ax)

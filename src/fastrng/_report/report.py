@@ -1,13 +1,12 @@
 """`Report`: a judgement, with the forms in which it is shown."""
 
-from fastrng._report.entry import Entry
+from fastrng._report.entry import Entry, Illustrated
 from fastrng._report.pages import as_page, report_html
 from fastrng._report.spreadsheet import as_csv
 from fastrng._report.terminal import as_text
-from fastrng._results import Judgement
 
 
-class Report(Judgement):
+class Report(Illustrated):
     """The outcome of a battery. It is frozen; print it to read it.
 
     Attributes

@@ -9,11 +9,13 @@ from fastrng._results import Judgement, Result
 
 def suite_tables(report: Judgement, marks: Mapping[Result, str]) -> list[str]:
     """A block of text for each of these suites that the report has results of."""
-    tables = list(nist_tables(report, marks))
+    return [*nist_tables(report, marks), *hardware_tables(report)]
+
+
+def hardware_tables(report: Judgement) -> Iterator[str]:
     for test, layout in (("fips", _fips), ("ent", _ent)):
         if results := [result for result in report.results if result.test == test]:
-            tables.append("\n".join(layout(results)))
-    return tables
+            yield "\n".join(layout(results))
 
 
 def extra_columns(result: Result) -> dict[str, object]:

@@ -3,10 +3,9 @@
 They need matplotlib, which is the extra `plot`.
 """
 
-from fastrng.plot._bits import bitmap, run_lengths
-from fastrng.plot._lags import lag, lag3d
 from fastrng.plot._laws import histogram, pvalues
 from fastrng.plot._queues import queue_path, queue_states, scaled_paths
+from fastrng.plot._stream import bitmap, lag, lag3d, run_lengths
 
 __all__ = [
     "bitmap",

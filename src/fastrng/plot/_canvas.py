@@ -1,16 +1,12 @@
-"""Axes to draw on, and the colours that all the pictures share."""
+"""Axes to draw on."""
 
 from typing import TYPE_CHECKING, Any
 
 from fastrng._errors import FastrngError, InputTypeError
-from fastrng._report.pictures import NEEDS_MATPLOTLIB, has_matplotlib
+from fastrng._report.pictures import NEEDS_MATPLOTLIB, Picture, has_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# Told apart in grey, and with any kind of colour blindness.
-DATA = "#0072b2"
-THEORY = "#d55e00"
 
 
 class MissingMatplotlibError(FastrngError, ImportError):
@@ -40,12 +36,7 @@ def axes(ax: Any, projection: str | None = None) -> "Axes":
     return ax
 
 
-def legend(ax: "Axes", location: Any = "upper right", columns: int = 1) -> None:
-    ax.legend(
-        loc=location,
-        ncols=columns,
-        fontsize="small",
-        frameon=False,
-        handlelength=1.2,
-        columnspacing=1,
-    )
+def drawn(picture: Picture, ax: Any) -> "Axes":
+    ax = axes(ax, picture.projection)
+    picture.draw(ax=ax)
+    return ax

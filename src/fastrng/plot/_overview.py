@@ -1,30 +1,27 @@
-"""The pictures that a report shows of its stream."""
+"""The pictures that the command shows of any stream."""
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable
+from contextlib import suppress
 
+from fastrng._errors import NotEnoughDataError
+from fastrng._report.charts import bits, points
+from fastrng._report.charts.values import against_uniform
 from fastrng._report.pictures import Picture
 from fastrng._sources.segment import Segment
-from fastrng.plot._bits import bitmap, run_lengths
-from fastrng.plot._lags import lag, lag3d
-from fastrng.plot._laws import histogram
+from fastrng.plot._sample import first_values
 
 
 def pictures_of(first: Segment) -> list[Picture]:
-    """The pictures of a stream, from its first segment."""
-    if not first.layout.has_stream:
-        return []
-    first = replace(first, _shared={})  # without what the tests will hang on it
-    return [
-        Picture(
-            "Sound data stays within the band, but for one bar in 100.",
-            partial(histogram, first),
-        ),
-        Picture(
-            "Each value against the next: sound data spreads evenly.",
-            partial(lag, first),
-        ),
-        Picture("Three successive values: sound data fills the cube.", partial(lag3d, first), "3d"),
-        Picture("Ones are black: a stuck bit makes a stripe.", partial(bitmap, first)),
-        Picture("Each length should be half as common as the last.", partial(run_lengths, first)),
+    """The pictures of a stream, from its first segment: those for which it is long enough."""
+    makers: list[Callable[[], Picture]] = [
+        lambda: against_uniform(first_values(first, 10**5, None, as_bytes=True)).picture("values"),
+        lambda: points.pairs(first_values(first, 5000, None)),
+        lambda: points.triples(first_values(first, 5000, None)),
+        lambda: bits.bitmap(first, 16_384),
+        lambda: bits.run_lengths(first),
     ]
+    pictures = []
+    for make in makers if first.layout.has_stream else ():
+        with suppress(NotEnoughDataError):
+            pictures.append(make())
+    return pictures

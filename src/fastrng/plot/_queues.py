@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError
+from fastrng._report.charts.style import DATA, THEORY, legend
 from fastrng._wording import printable
-from fastrng.plot._canvas import DATA, THEORY, axes, legend
+from fastrng.plot._canvas import axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,6 +1,5 @@
 """The start of any source, as values to draw."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,26 +7,13 @@ from numpy.typing import NDArray
 
 from fastrng._checks import whole
 from fastrng._errors import InputError, InputTypeError, NotEnoughDataError
+from fastrng._report.charts.values import Values, of_integers
 from fastrng._sources.cutting import Cutter
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.opening import open_source, values_in_memory
 from fastrng._sources.segment import Segment
 
-# Integers are drawn as they are up to this range, and as fractions of their range beyond.
-FEW_VALUES = 256
 _MOST_BITS = 1 << 30
-_LARGEST_LABEL = 10**6
-
-
-@dataclass(frozen=True)
-class Sample:
-    """Values from `low` up to `high`. If `discrete`, they are whole, and `high` is not reached."""
-
-    values: NDArray[np.float64]
-    low: float
-    high: float
-    discrete: bool
-    label: str
 
 
 def _start(source: Any, width: int | None, bits_for: Any) -> Segment:
@@ -49,7 +35,7 @@ def first_bits(source: Any, n: float, width: int | None) -> Segment:
     return _start(source, width, lambda layout: bits)
 
 
-def first_values(source: Any, n: float, width: int | None, *, as_bytes: bool = False) -> Sample:
+def first_values(source: Any, n: float, width: int | None, *, as_bytes: bool = False) -> Values:
     """The first `n` numbers. Bits, and bytes of unknown width, make 32-bit words or `as_bytes`."""
     count = whole("n", n, 1)
     held = None if isinstance(source, Segment) else values_in_memory(source)
@@ -63,10 +49,10 @@ def first_values(source: Any, n: float, width: int | None, *, as_bytes: bool = F
     segment = _start(source, width, bits_for)
     view = segment.layout.main_views[0]
     if view.origin == "own":
-        return _integers(segment.numbers[:count], view, "value", segment.layout.lowest)
+        return of_integers(segment.numbers[:count], view, "value", segment.layout)
     if as_bytes:
-        return _integers(segment.bytes[:count], View(256), "byte")
-    return _integers(segment.words(view)[:count], view, "32-bit word")
+        return of_integers(segment.bytes[:count], View(256), "byte")
+    return of_integers(segment.words(view)[:count], view, "32-bit word")
 
 
 def finite_numbers(values: Any) -> NDArray[np.float64]:
@@ -80,20 +66,9 @@ def finite_numbers(values: Any) -> NDArray[np.float64]:
     return held.astype(np.float64)
 
 
-def _floats(values: NDArray[np.float64]) -> Sample:
+def _floats(values: NDArray[np.float64]) -> Values:
     low, high = float(values.min()), float(values.max())
     if low >= 0 and high <= 1:
-        return Sample(values, 0, 1, False, "value")
+        return Values(values, 0, 1, False, "value")
     margin = 0 if low < high else max(0.5, abs(low) / 2)
-    return Sample(values, low - margin, high + margin, False, "value")
-
-
-def _integers(numbers: NDArray[Any], view: View, noun: str, low: int = 0) -> Sample:
-    if not len(numbers):
-        raise NotEnoughDataError(f"the source is too short for one {noun}")
-    if view.range > FEW_VALUES:
-        top = f"2^{view.width}" if view.range == 1 << view.width else f"{view.range:,}"
-        return Sample(numbers / float(view.range), 0, 1, False, f"{noun} / {top}")
-    if abs(low) > _LARGEST_LABEL:
-        noun, low = f"{noun} less {low:,}", 0
-    return Sample(numbers + float(low), low, low + view.range, True, noun)
+    return Values(values, low - margin, high + margin, False, "value")

@@ -15,14 +15,21 @@ from fastrng.stats._nist.method import Method
 from fastrng.stats._nist.sequences import LONGEST, Sequences
 from fastrng.stats._nist.suite import NistTests, switch
 
+# The functions, by the names that NIST's program and our results give their tests.
+BY_TITLE: dict[str, Callable[..., Result]] = {}
 
-def _in_battery(method: Callable[..., Method]) -> Callable[[Function], Function]:
+
+def _in_battery(method: type[Method]) -> Callable[[Function], Function]:
     """In a battery, a test runs on sequences of the standard length."""
 
     def test(*, sts: bool = False, **parameters: Any) -> Test:
         return NistTests((method(**parameters),), sts=switch("sts", sts))
 
-    return in_battery(test)
+    def mark(function: Function) -> Function:
+        BY_TITLE[method.title] = function
+        return in_battery(test)(function)
+
+    return mark
 
 
 def _alone(method: Method, x: Any, width: int | None, sts: bool, *, least: int = 1) -> Result:

@@ -1,0 +1,1 @@
+"""Which picture shows which cause. They are prepared while a run still holds its data."""
