@@ -33,7 +33,7 @@ def _lengths(segment_bits: int, limit: float) -> list[int]:
 
 
 def _short_counters(
-    reader: Reader, replay: _Replay, plan: Plan, lengths: list[int], workers: int
+    reader: Reader, replay: Replay, plan: Plan, lengths: list[int], workers: int
 ) -> Generator[Counter, None, None]:
     """A new counter for each of these lengths, which lie within the first segment."""
     used = 0
