@@ -150,6 +150,11 @@ def test_shuffles_of_named_things(cards, gap):
     assert (read, layout.faces) == (SHUFFLES.tolist(), tuple(cards))
 
 
+def test_rows_of_strings():
+    decks = np.array(["ace", "jack", "king", "queen", "ten"])[SHUFFLES]
+    assert rows(decks)[1] == rows(decks.tolist())[1] == rows(iter(decks))[1] == SHUFFLES.tolist()
+
+
 def test_values_that_are_words():
     words = np.array(["heads", "tails"])[DRAWS[:, 0] % 2]
     for form, head in (("{}", "toss\n"), ("{1},{0}", "n,side\n"), ("flip {1}: {0}", "")):

@@ -117,11 +117,21 @@ def _draws_reader(pieces: Pieces, taken: list[NDArray[Any]], declared: Declared)
 
 
 def holds_strings(source: Any) -> bool:
-    """Whether a list, an array or a pandas object starts with a string or a UUID."""
+    """Whether a list, an array or a pandas object starts with a string, or with a row of them."""
     if hasattr(source, "__array__"):
         kind = getattr(getattr(source, "dtype", None), "kind", None)
         source = np.asarray(source).ravel()[:1].tolist() if kind in ("O", "U", "T") else []
-    return isinstance(source, list | tuple) and bool(source) and isinstance(source[0], _STRINGS)
+    if not isinstance(source, list | tuple) or not source:
+        return False
+    first = source[0][0] if isinstance(source[0], list | tuple) and source[0] else source[0]
+    return isinstance(first, _STRINGS)
+
+
+def _line(item: Any) -> str:
+    """What is neither a string nor a row of them gives a line break, and so is refused."""
+    if isinstance(item, _STRINGS):
+        return str(item).rstrip("\r\n")
+    return "\t".join(map(str, item)) if holds_strings(item) else "\n"
 
 
 def _strings_reader(items: Iterator[Any], declared: Declared) -> Reader:
@@ -131,7 +141,7 @@ def _strings_reader(items: Iterator[Any], declared: Declared) -> Reader:
     def fetch(wanted: int) -> NDArray[np.uint8] | None:
         nonlocal count, length
         batch = list(itertools.islice(items, min(wanted // length + 1, _BATCH)))
-        lines = [str(item).rstrip("\r\n") if isinstance(item, _STRINGS) else "\n" for item in batch]
+        lines = list(map(_line, batch))
         joined = "\n".join([*lines, ""])
         if joined.count("\n") > len(lines):
             bad = next(n for n, line in enumerate(lines) if "\n" in line)
@@ -165,7 +175,7 @@ def iterable_reader(source: Iterable[Any], declared: Declared) -> Reader:
                 return joined
         return joined or _END
 
-    if isinstance(first, _STRINGS):
+    if isinstance(first, _STRINGS) or holds_strings(first):
         return _strings_reader(itertools.chain([first], items), declared)
     if isinstance(first, _BYTES):
         return _reader(first, next_bytes, declared)

@@ -57,23 +57,8 @@ def open_declared(source: Any, declared: Declared) -> Reader:
         return files.file_object_reader(source, declared)
     if isinstance(source, Mapping):
         return mapping_reader(source, declared)
-    if iterators.holds_strings(source):
-        source = source.ravel() if isinstance(source, np.ndarray) else source
-    elif (values := values_in_memory(source)) is not None:
-        if declared.format == "tally":
-            return mapping_reader(dict(enumerate(values.tolist(), 1)), declared)
-        rows = (
-            values.reshape(len(source), -1)
-            if len(values) > 1 and isinstance(source, Sized)
-            else values
-        )
-        if drawn := draws.array_reader(rows, declared):
-            return drawn
-        declared.forbid_file_options("an array or a list")
-        typed = not isinstance(source, list | tuple) or isinstance(
-            next(iter(source), 0), np.ndarray | np.generic
-        )
-        return ArrayReader(values, choose_decoding(values, declared, typed=typed))
+    if not iterators.holds_strings(source) and (values := values_in_memory(source)) is not None:
+        return _array_reader(source, values, declared)
     if isinstance(source, Iterable) and not isinstance(source, Set):
         reader = iterators.iterable_reader(source, declared)
         if isinstance(source, Sized):
@@ -85,6 +70,18 @@ def open_declared(source: Any, declared: Declared) -> Reader:
         f"{type(source).__name__} is not a source; pass a generator, an array, bytes, a path, "
         "a binary file, an iterator or a function"
     )
+
+
+def _array_reader(source: Any, values: NDArray[Any], declared: Declared) -> Reader:
+    if declared.format == "tally":
+        return mapping_reader(dict(enumerate(values.tolist(), 1)), declared)
+    rows = len(source) if len(values) > 1 and isinstance(source, Sized) else 1
+    if drawn := draws.array_reader(values.reshape(rows, len(values) // rows), declared):
+        return drawn
+    declared.forbid_file_options("an array or a list")
+    first = next(iter(source), 0) if isinstance(source, list | tuple) else values
+    typed = isinstance(first, np.ndarray | np.generic)
+    return ArrayReader(values, choose_decoding(values, declared, typed=typed))
 
 
 def _bytes_reader(data: NDArray[np.uint8], declared: Declared) -> Reader:

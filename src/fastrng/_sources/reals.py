@@ -14,8 +14,8 @@ from fastrng._sources.pieces import ByteStream, stream_of
 from fastrng._sources.reader import Declared
 from fastrng._sources.text import columns, json_values, logs, spellings
 from fastrng._sources.text.blocks import HEAD, Text, share, shown
+from fastrng._sources.text.cells import DECIMAL
 from fastrng._sources.text.encoding import as_text
-from fastrng._sources.text.tables import DECIMAL
 from fastrng._sources.unpacking import gunzipped, is_gzip
 
 # The sample is sorted, so it must fit in memory several times over.

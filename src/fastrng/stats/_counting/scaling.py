@@ -127,7 +127,7 @@ def _widths(size: int) -> list[int]:
     return [width for width in _WIDTHS if _FEWEST_VALUES < size < 1 << width <= _MOST_WORDS * size]
 
 
-def _turns(cycles: NDArray[np.float64]) -> NDArray[np.complex64]:
+def _turns(cycles: NDArray[np.float64]) -> NDArray[Any]:
     angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
     return np.cos(angles) - 1j * np.sin(angles)
 
