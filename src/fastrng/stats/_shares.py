@@ -48,10 +48,10 @@ class CostlyTest(WordTest):
     def count_slice(self, words: Words, number: int) -> Counts | None: ...
 
     def _first(self, layout: Layout) -> int:
-        """A guess at the size of the words gets less if a likelier view sees much the same."""
-        if self.view.origin == "own":
+        """A guess of 64-bit words gets less, since the guess of 32 bits sees much the same."""
+        if self.view.origin == "own" or self.view.width < 64:
             return self.first_slices
-        return -(-self.first_slices // (4 if layout.width >= 16 else self.view.width // 32))
+        return -(-self.first_slices // (4 if layout.width >= 16 else 2))
 
     def count(self, segment: Segment) -> Counts | None:
         length, first = segment.layout.segment_bits // self.view.width, self._first(segment.layout)
