@@ -76,7 +76,8 @@ def _entry(entry: Entry, prefix: str, *, alone: bool) -> Iterator[Markup]:
             yield tag("p", "They show the start of the data only. Most flaws are too fine to see.")
         yield gallery(pictures)
     yield tag(heading, "Results")
-    yield from _how_judged(report)
+    judged = list(_how_judged(report))
+    yield from judged if alone else [folded("How the verdict was reached", *judged)]
     yield from tables.of_results()
 
 

@@ -26,9 +26,27 @@ _SEQUENCES_OF_ENDLESS = 100
 class Assessment:
     """The outcome of `assess`. Printed, it is laid out like NIST's finalAnalysisReport.txt.
 
-    `pvalues` has a row for each sequence and a column for each of `names`, and is NaN where a test
-    does not apply. `report` has the second level: a result for each column that applied, and the
-    reason for each test that did not. `leftover` bits of a finite source were not tested.
+    Attributes
+    ----------
+    pvalues : ndarray
+        A row for each sequence and a column for each of `names`; NaN where a test does not apply.
+    names : tuple of str
+    length, sequences, leftover : int
+        The bits in a sequence, their number, and the bits of a finite source that were not tested.
+    sts : bool
+    report : Report
+        The second level: a result for each column that applied, and the reason for each test that
+        did not. `report.to_html()` is a page with a summary and pictures.
+    verdict, passed, pvalue
+        Those of `report`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import nist
+    >>> assessment = nist.assess(np.random.default_rng(1), 10**4, 10)
+    >>> assessment.pvalues.shape, assessment.names[0], assessment.verdict
+    ((10, 188), 'Frequency', 'pass')
     """
 
     pvalues: NDArray[np.float64] = field(repr=False)
@@ -90,11 +108,38 @@ def assess(
     workers: int | None = None,
     **parameters: Any,
 ) -> Assessment:
-    """Runs the fifteen tests of SP 800-22 on `sequences` sequences of `length` bits.
+    """Runs the fifteen tests of SP 800-22 on many sequences, and keeps every p-value.
 
-    With no `sequences`, it takes all that a finite source holds, and 100 from an endless one.
-    `sts=True` gives the numbers of NIST's program, STS 2.1.2. `parameters` are those of `suite`;
-    `width`, `alpha` and `workers` are as for `battery`.
+    Parameters
+    ----------
+    source
+        Anything that `fastrng.battery` takes.
+    length : int, optional
+        The bits in a sequence.
+    sequences : int, optional
+        By default, all that a finite source holds, and 100 from an endless one.
+    sts : bool, optional
+        Whether to give the numbers of NIST's program, STS 2.1.2.
+    width, alpha, workers : optional
+        As for `fastrng.battery`.
+    **parameters
+        Those of `suite`.
+
+    Returns
+    -------
+    Assessment
+
+    Raises
+    ------
+    NotEnoughDataError
+        If the source holds fewer sequences than were asked for, or not one.
+
+    Examples
+    --------
+    >>> from fastrng import nist
+    >>> counter = bytes(range(256)) * 50
+    >>> nist.assess(counter, 10**4).verdict
+    'fail'
     """
     test = replace(configured(length, sts, parameters), keep=True)
     if sequences is not None:

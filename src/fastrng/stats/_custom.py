@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from types import CodeType
 from typing import Any
 
@@ -20,6 +21,7 @@ from fastrng._sources.segment import Segment
 from fastrng.stats import _tails as tails
 from fastrng.stats._shares import LONG_SEGMENTS
 
+_PACKAGE = Path(__file__).parents[1]
 _WIDTHS = (1, 8, 16, 32, 64)
 # Logarithms of p-values are added as whole numbers of this unit, so that no order of adding shows.
 _LOG_UNIT = 2.0**-40
@@ -112,7 +114,7 @@ def custom_test(
 
 
 def is_users(function: object) -> bool:
-    return inspect.isfunction(function) and not str(function.__module__).startswith("fastrng.")
+    return inspect.isfunction(function) and _PACKAGE not in Path(inspect.getfile(function)).parents
 
 
 def as_test(function: Callable[..., Any], /, **options: Any) -> Test:

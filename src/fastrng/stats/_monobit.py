@@ -40,5 +40,39 @@ class Monobit(Test):
 
 @in_battery(Monobit)
 def monobit(x: Any, width: int | None = None) -> Result:
-    """Tests whether ones and zeros are equally frequent (SP 800-22, 2.1)."""
+    """Tests whether ones and zeros are equally frequent (SP 800-22, 2.1).
+
+    It catches a bias that holds over the whole stream.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is |ones − zeros| / √bits; for sound data it is below 3.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. The number of ones is then binomial, and the
+    p-value is that of its normal limit.
+
+    Validity: from 100 bits. The binomial law has lighter tails than its limit, so small p-values
+    are safe. Biases that cancel are not seen.
+
+    References
+    ----------
+    NIST SP 800-22 Rev. 1a, "A statistical test suite for random and pseudorandom number generators
+    for cryptographic applications", 2010, section 2.1.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> round(stats.monobit([0b1011010101], 10).pvalue, 6)
+    0.527089
+    """
     return run_alone(Monobit(), x, width)

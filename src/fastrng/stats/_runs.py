@@ -73,8 +73,41 @@ class Runs(Test):
 def runs(x: Any, width: int | None = None) -> Result:
     """Tests whether bits change as often as they should (SP 800-22, 2.3).
 
-    If the share of ones is 2/√n or more from a half, the pre-test fails and `pvalue` is 0, as the
-    standard says; `log10_pvalue` then measures that imbalance.
+    It counts the runs of equal bits, and catches bits that stick or that alternate.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the count's distance from its mean, in standard deviations; for sound data
+        it is below 3.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent. Given the share of ones, the count is then close to
+    normal.
+
+    Validity: from 100 bits, with a share of ones within 2/√n of a half. Otherwise the standard's
+    pre-test fails, as it does for one sound sequence in 16,000. This function then gives a `pvalue`
+    of 0, as the standard says, and `log10_pvalue` measures the imbalance; a battery takes the
+    binomial law of the number of changes instead.
+
+    References
+    ----------
+    NIST SP 800-22 Rev. 1a, "A statistical test suite for random and pseudorandom number generators
+    for cryptographic applications", 2010, section 2.3.
+
+    Examples
+    --------
+    >>> from fastrng import stats
+    >>> round(stats.runs([0b1001101011], 10).pvalue, 6)
+    0.147232
     """
     result = run_alone(Runs(), x, width)
     if result.counts["pretest_passed"]:
@@ -138,8 +171,45 @@ class RunLengths(Test):
 
 @in_battery(RunLengths)
 def run_lengths(x: Any, width: int | None = None) -> Result:
-    """Tests the histogram of the lengths of runs of equal bits against its geometric law.
+    """Tests the lengths of the runs of equal bits.
 
-    `counts["lengths"][k]` is the number of runs of k + 1 bits; the last holds 64 and more.
+    Each length should be half as common as the last. It catches runs that are cut short or drawn
+    out.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is Pearson's χ² over the lengths; for sound data it is near their number,
+        about log₂(bits / 20). `counts["lengths"][k]` is the number of runs of k + 1 bits; the last
+        holds 64 and more.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. The runs are then independent, and k bits long
+    with a chance of 2⁻ᵏ.
+
+    Validity: from 1,000 bits. Long runs are pooled until each class expects 10.
+
+    References
+    ----------
+    A. J. Menezes, P. C. van Oorschot and S. A. Vanstone, "Handbook of Applied Cryptography", 1996,
+    section 5.4.4, which counts runs of ones and of zeros apart.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> sound = np.random.default_rng(1).bytes(1000)
+    >>> stats.run_lengths(sound).rejects()
+    False
+    >>> stats.run_lengths([0, 0, 1, 1] * 2000).rejects()
+    True
     """
     return run_alone(RunLengths(), x, width)

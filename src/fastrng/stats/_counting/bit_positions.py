@@ -69,5 +69,43 @@ class BitPositions(WordTest):
 
 @in_battery(BitPositions)
 def bit_positions(x: Any, width: int | None = None) -> Result:
-    """Tests each bit position of the words for bias, and names one that is biased or stuck."""
+    """Tests each bit position of the words for bias.
+
+    It catches a bit that is stuck or leans, even where others make up for it.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the worst position's excess of ones, in standard deviations; for sound data
+        it is between −4 and 4. `counts["ones"]` has each position's ones, from the lowest.
+
+    Notes
+    -----
+    Hypothesis: the words are independent and uniform. The ones at each position are then binomial,
+    and the p-value is corrected for the number of positions.
+
+    Validity: exact at any length; a battery runs it from 16 words. The values must fill a power of
+    two, or are first turned into bits.
+
+    References
+    ----------
+    The test is fastrng's own. Its law is the binomial.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> words = np.random.default_rng(1).integers(0, 2**32, 1000, dtype=np.uint32)
+    >>> stats.bit_positions(words).rejects()
+    False
+    >>> stats.bit_positions(words | 4).rejects()
+    True
+    """
     return run_strongest(BitPositions(), x, width)

@@ -54,5 +54,43 @@ class Repeats(WordTest):
 
 @in_battery(Repeats)
 def repeats(x: Any, width: int | None = None) -> Result:
-    """Tests whether words equal one of the four before them more, or less, than by chance."""
+    """Tests whether words equal one of the four before them more, or less, than by chance.
+
+    It catches a device that is read faster than it makes new values, and a source that avoids
+    repeats.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the number of repeats at the least likely distance; for sound data it is
+        near the number of words over the number of possible values.
+
+    Notes
+    -----
+    Hypothesis: the words are independent and uniform. The repeats at each distance are then
+    binomial, and the p-value is corrected for the four.
+
+    Validity: exact at any length; a battery runs it from 16 words. For a repeat further back, see
+    `cycles`.
+
+    References
+    ----------
+    The test is fastrng's own. Its law is the binomial.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> words = np.random.default_rng(1).integers(0, 2**32, 1000, dtype=np.uint32)
+    >>> words[500] = words[499]
+    >>> stats.repeats(words).statistic
+    1.0
+    """
     return run_strongest(Repeats(), x, width)

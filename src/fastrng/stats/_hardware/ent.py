@@ -27,6 +27,29 @@ _BYTES_FOR_LAWS = 2560
 
 @dataclass(frozen=True)
 class Ent(Test):
+    """Gives the five figures of John Walker's ent, each with a p-value.
+
+    They are the entropy of the bytes, Pearson's χ² over their 256 values, their mean, an estimate
+    of π from points made of six bytes, and the correlation of each byte with the next.
+
+    Returns
+    -------
+    Result
+        The statistic is the figure itself; for sound data they are near 8, 255, 127.5, 3.1416 and
+        0.
+
+    Notes
+    -----
+    Hypothesis: the bytes are independent and uniform. The entropy is judged by χ² on both sides,
+    the points by the binomial law, and the mean and correlation by the normal law.
+
+    Validity: the entropy, χ² and correlation need 2,560 bytes. Most weak generators pass.
+
+    References
+    ----------
+    J. Walker, "ENT: a pseudorandom number sequence test program".
+    """
+
     title = "ent"
 
     @property

@@ -71,8 +71,29 @@ def _failures(data: NDArray[np.uint8], *, opens_stream: bool = False) -> NDArray
 
 @dataclass(frozen=True)
 class Fips(Test):
-    """Blocks start 32 bits into the stream, so one lies across each cut between segments. The
-    counts keep the bytes at both ends, and `merge` tests that block."""
+    """Runs the tests of FIPS 140-2 on each block of 20,000 bits, as rngtest does.
+
+    A block fails if its ones (monobit), its 4-bit values (poker) or its runs leave fixed limits, if
+    it has 26 equal bits in a row (long run), or if a 32-bit word repeats the last (continuous run).
+
+    Returns
+    -------
+    Result
+        The statistic is the number of blocks that fail; for sound data it is below about one in
+        2,500 for each test.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. The blocks that fail are then binomial, with a
+    chance that is bounded for each test.
+
+    Validity: from 20,032 bits. It catches a device that has broken, and few subtler flaws.
+
+    References
+    ----------
+    FIPS PUB 140-2, "Security requirements for cryptographic modules", with the change notice of
+    2001-10-10.
+    """
 
     title = "fips"
 
@@ -94,6 +115,7 @@ class Fips(Test):
         }
 
     def merge(self, earlier: Counts, later: Counts) -> Counts:
+        """Blocks start 32 bits into the stream, so one lies across each cut between segments."""
         across = _failures(np.concatenate([earlier["tail"], later["head"]]))
         return {
             "bits": earlier["bits"] + later["bits"],

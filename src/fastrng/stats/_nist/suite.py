@@ -26,13 +26,36 @@ _MERGES: dict[str, Any] = {"least": np.fmin, "length": max, "kept": tuple.__add_
 
 @dataclass(frozen=True)
 class NistTests(Test):
-    """A stream shorter than `length` is one short sequence. With `keep`, the counts also hold
-    every p-value, and so grow with the stream; with `listed` too, so do the results."""
+    """Runs the fifteen tests of SP 800-22 on each of many sequences.
+
+    Each test has one row or more, 188 in all. A stream shorter than one sequence is tested as one
+    short sequence.
+
+    Returns
+    -------
+    Result
+        The statistic is the share of the sequences that pass a row, which for sound data is near
+        0.99; or, of one sequence, the test's own.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. A row's p-value weighs its worst sequence, its
+    failures and the spread of its p-values, and allows for the error in the standard's formulas.
+
+    Validity: each test has a least length of sequence, from 100 to 524,288 bits, below which it is
+    skipped.
+
+    References
+    ----------
+    NIST SP 800-22 Rev. 1a, "A statistical test suite for random and pseudorandom number generators
+    for cryptographic applications", 2010, section 4.2.
+    """
 
     methods: tuple[Method, ...]
     length: int = STANDARD_LENGTH
     sts: bool = False
     significance: float = 0.01
+    # Whether the counts hold every p-value, and so grow with the stream; and the results too.
     keep: bool = False
     listed: bool = False
 
@@ -178,11 +201,44 @@ def suite(
     serial_m: int = 16,
     complexity_block: int = 500,
 ) -> NistTests:
-    """The tests of SP 800-22 on sequences of `length` bits, for `battery(..., suite=)`.
+    """The tests of SP 800-22 with chosen settings, for `battery(..., suite=)`.
 
-    `sts` gives the numbers of NIST's program in place of the exact ones. A sequence passes a test
-    if its p-value is at least `significance`. The other parameters are the standard's, with the
-    defaults of NIST's program; those left at None follow from the length.
+    The defaults are those of NIST's program. Each test is described under its function in
+    `fastrng.stats`.
+
+    Parameters
+    ----------
+    length : int, optional
+        The bits in a sequence, from 100 to 2³¹.
+    sts : bool, optional
+        Whether to show the numbers of NIST's program, STS 2.1.2, in place of the exact ones. The
+        verdict rests on the exact ones either way.
+    significance : float, optional
+        A sequence passes a test if its p-value is at least this.
+    block_frequency_block, longest_run_block, complexity_block : int, optional
+        `block` of `block_frequency`, `longest_run_of_ones` and `linear_complexity`.
+    rank_rows, rank_columns : int, optional
+        `rows` and `columns` of `binary_matrix_rank`.
+    template_m, template_blocks : int, optional
+        `m` and `blocks` of `non_overlapping_template`.
+    overlapping_m, overlapping_block : int, optional
+        `m` and `block` of `overlapping_template`.
+    universal_block, universal_initial : int, optional
+        `block` and `initial` of `universal`.
+    entropy_m, serial_m : int, optional
+        `m` of `approximate_entropy` and of `serial`.
+
+    Returns
+    -------
+    object
+        What `suite` takes, alone or in a list.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import battery, nist
+    >>> battery(np.random.default_rng(1), 10**5, suite=nist.suite(10**4, serial_m=8)).verdict
+    'pass'
     """
     methods = (
         frequency.Frequency(),

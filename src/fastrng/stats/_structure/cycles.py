@@ -171,5 +171,41 @@ class Cycles(Test):
 
 @in_battery(Cycles)
 def cycles(x: Any, width: int | None = None) -> Result:
-    """Looks for a cycle or a repeated block, at any distance, and gives its period or offset."""
+    """Looks for a cycle or a repeated block, at any distance, and gives its period or offset.
+
+    It tries every period up to 16,384 values. For longer distances it keeps a sample of places,
+    chosen by their content, so that a copy is sampled wherever its original is.
+
+    Parameters
+    ----------
+    x : source
+        Finite.
+    width : int, optional
+        The bits in each word.
+
+    Returns
+    -------
+    Result
+        The statistic is the short period, or else the number of sampled places that came again; for
+        sound data it is 0.
+
+    Notes
+    -----
+    Hypothesis: the bits are independent and fair. Two places then agree on 128 bits with a chance
+    of 2⁻¹²⁸, and the p-value is a bound over all pairs of places.
+
+    Validity: from 512 bits. At most 65,536 places are kept, so in a long stream a short copy may be
+    missed.
+
+    References
+    ----------
+    The test is fastrng's own. Its p-value is Boole's bound.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from fastrng import stats
+    >>> stats.cycles(np.random.default_rng(1).bytes(100) * 10).counts["period"]
+    100
+    """
     return run_strongest(Cycles(), x, width)

@@ -142,9 +142,8 @@ class LateRules(WordTest):
 def late_rules(x: Any, width: int | None = None) -> Result:
     """Looks for a rule that holds in a later part of the stream.
 
-    The hypothesis is that the words are uniform and independent. Short forms of `lattice`,
-    `lagged` and `bit_complexity` run at the end of the stream and at places along it, from word
-    16,384 on. Each is checked on words that its search never saw, so the p-value is a bound.
+    Short forms of `lattice`, `lagged` and `bit_complexity` run at the end of the stream and at
+    places along it, from word 16,384 on. It catches a device that falls back on a weak generator.
 
     Parameters
     ----------
@@ -156,7 +155,19 @@ def late_rules(x: Any, width: int | None = None) -> Result:
     Returns
     -------
     Result
-        `counts["word"]` is where the strongest search started.
+        The statistic is −ln p of the strongest search; for sound data it is below about 10.
+        `counts["word"]` is where that search started.
+
+    Notes
+    -----
+    Hypothesis: the words are independent and uniform. Each search is checked on words that it never
+    saw, so its p-value is a bound; the least is corrected for their number.
+
+    Validity: from 4,096 words. A rule that holds only between two of the places is not seen.
+
+    References
+    ----------
+    The test is fastrng's own. For its searches, see those three tests.
 
     Examples
     --------
