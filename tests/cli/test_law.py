@@ -68,6 +68,11 @@ def test_every_form_gives_the_same_result(run, folder):
     assert [found.get("results", found) for found in others] == [expected["results"]] * len(forms)
 
 
+def test_a_row_of_totals_is_pointed_out(run):
+    np.savetxt("x.txt", [*NORMALS[:50], NORMALS[:50].sum()])
+    assert any("is a total" in note for note in report(run, "x.txt --law norm")["notes"])
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

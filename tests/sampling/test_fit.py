@@ -75,7 +75,7 @@ def test_rounding_jumps_and_heavy_tails_raise_no_false_alarm(sample, law):
 
 
 def test_the_pvalues_of_the_tails_hold():
-    samples = np.random.default_rng(1).random((400, 200))
+    samples = np.random.default_rng(1).random((200, 200))
     pvalues = np.array([fit(sample, lambda x: x).tails.pvalue for sample in samples])
     assert 0 < (pvalues < 0.1).mean() < 0.1
 

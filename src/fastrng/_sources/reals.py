@@ -21,6 +21,7 @@ from fastrng._sources.unpacking import gunzipped, is_gzip
 # The sample is sorted, so it must fit in memory several times over.
 MOST_VALUES = 5 * 10**7
 _TOO_MANY = f"a law is tested on at most {MOST_VALUES:,} values; take a part of the sample"
+_TOTAL = "The last value is the sum of the others, and was tested too; if it is a total, remove it."
 _STEPS = (
     spellings.undecorated,
     json_values.unwrapped,
@@ -90,7 +91,16 @@ def _from_text(text: Text) -> tuple[NDArray[Any], list[str]]:
         if count > MOST_VALUES:
             raise InputError(_TOO_MANY)
     note = f"The input is {text.medium}: {count:,} numbers{', with decimal commas' * commas}."
-    return np.concatenate(parts), [note, *text.notes]
+    values = np.concatenate(parts)
+    return values, [note, *text.notes, *[_TOTAL] * _ends_in_a_total(values)]
+
+
+def _ends_in_a_total(values: NDArray[Any]) -> bool:
+    """Small whole numbers, such as steps of ±1, may add up to the last by chance."""
+    if len(values) < 5 or (not values[-1] % 1 and abs(values[-1]) <= np.abs(values[:-1]).max()):
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        return math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-6)
 
 
 def _parsed(text: Text, data: bytes, first_line: int) -> NDArray[Any]:
