@@ -42,8 +42,7 @@ typedef struct {
 
 /* One of FR_BINS bins of a histogram of positive times. */
 typedef struct {
-    int64_t count;
-    double sum;
+    double sum, count;
 } fr_bin;
 
 enum { FR_BINS = 8192 };

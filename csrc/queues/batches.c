@@ -1,15 +1,16 @@
 /* Takes a network through the batches of a run, and keeps its streams fed. */
+#include "queues/pcg64.h"
 #include "queues/timetables.h"
 
 #include <float.h>
 
 #include "api/exponential.h"
 
-/* Blocks double, so that a short run draws little. A few of the largest fit in cache. */
+/* Blocks double, so that a short run draws little. */
 enum { FIRST_BLOCK = 1 << 8, LARGEST_BLOCK = 1 << 15 };
 
 /* Returning now and then lets Python hear Ctrl-C. */
-enum { BLOCKS_PER_CALL = 256 };
+enum { DRAWS_PER_CALL = 1 << 11 };
 
 size_t fr_block_size(size_t drawn) {
     return FR_MIN(drawn + FIRST_BLOCK, LARGEST_BLOCK);
@@ -25,7 +26,6 @@ static double *extend(network *net, stream *to, size_t count) {
     memmove(to->values, to->values + to->next, left * sizeof(double));
     to->next = 0;
     to->end = left + count;
-    to->drawn += count;
     return to->values + left;
 }
 
@@ -34,6 +34,7 @@ bool fr_network_feed(uintptr_t handle, size_t index, const double *values, size_
     if (setjmp(net->memory.on_failure))
         return false;
     memcpy(extend(net, &net->streams[index], count), values, count * sizeof(double));
+    net->streams[index].new_block = true;
     return true;
 }
 
@@ -42,12 +43,22 @@ void fr_network_draw_from(uintptr_t handle, uint64_t *pcg64, const double *means
     ((network *)handle)->means = means;
 }
 
-static void draw_block(network *net, int64_t index) {
-    size_t count = fr_block_size(net->streams[index].drawn);
-    double *block = extend(net, &net->streams[index], count);
-    fr_pcg64_uniforms(net->pcg64, block, count);
+/* A stream takes a whole block from the generator, which leaps past it. The numbers are then made a
+ * chunk at a time, so that they are still in the first-level cache when they are used. */
+static void draw_chunk(network *net, int64_t index) {
+    stream *to = &net->streams[index];
+    if (!to->owed) {
+        to->drawn += to->owed = fr_block_size(to->drawn);
+        to->new_block = true;
+        memcpy(to->pcg64, net->pcg64, sizeof to->pcg64);
+        pcg64_leap(net->pcg64, to->owed);
+    }
+    size_t count = FR_MIN(to->owed, CHUNK);
+    double *chunk = extend(net, to, count);
+    to->owed -= count;
+    fr_pcg64_uniforms(to->pcg64, chunk, count);
     if (index != net->plan.uniforms)
-        fr_invert_exponential(block, count, net->means[index]);
+        fr_invert_exponential(chunk, count, net->means[index]);
 }
 
 /* The next stream to feed, or NONE. Seeded results depend on this order, and on when a stream
@@ -143,15 +154,15 @@ static void collect(network *net, fr_flow *flows, fr_occupancy *occupancies) {
 }
 
 /* Returns REACHED or IDLE, or else what the caller of fr_network_run must see to. */
-static int64_t advance(network *net, const fr_batch *batch, int *blocks) {
+static int64_t advance(network *net, const fr_batch *batch, int *draws) {
     double until = FR_MIN(batch->until, DBL_MAX);
     for (;;) {
-        for (int64_t index; net->hungry && (index = fr_hungry_stream(net)) != NONE; ++*blocks) {
+        for (int64_t index; net->hungry && (index = fr_hungry_stream(net)) != NONE; ++*draws) {
             if (!net->pcg64)
                 return index;
-            if (*blocks == BLOCKS_PER_CALL)
+            if (*draws == DRAWS_PER_CALL)
                 return FR_PAUSED;
-            draw_block(net, index);
+            draw_chunk(net, index);
         }
         net->hungry = false;
         if (record_is_full(net))
@@ -167,7 +178,7 @@ static int64_t advance(network *net, const fr_batch *batch, int *blocks) {
 __attribute__((noinline)) static int64_t run(network *net, const fr_batch *batches, size_t count,
                                              fr_flow *flows, fr_occupancy *occupancies,
                                              int64_t *rows) {
-    for (int blocks = 0; net->batch < count; net->batch++) {
+    for (int draws = 0; net->batch < count; net->batch++) {
         const fr_batch *batch = &batches[net->batch];
         if (!net->within_batch) {
             if (batch->optional && (net->arrived >= batch->arrivals || net->now >= batch->until))
@@ -177,7 +188,7 @@ __attribute__((noinline)) static int64_t run(network *net, const fr_batch *batch
             if (net->irregular)
                 turn_page(net);
         }
-        int64_t status = advance(net, batch, &blocks);
+        int64_t status = advance(net, batch, &draws);
         if (status != REACHED && status != IDLE)
             return status;
         bool counted_out = net->arrived >= batch->arrivals && (status == IDLE || !batch->drain);

@@ -3,6 +3,9 @@
 
 #include "common.h"
 
+/* Two totals that one addition updates. */
+typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+
 /* Dates are never negative, so their bits sort as they do, and integers compare with no branch. */
 FR_INLINE uint64_t bits_of(double x) {
     return fr_load64(&x);

@@ -14,7 +14,10 @@ enum { CHUNK = 1024 };
 
 typedef struct {
     double *values;
-    size_t next, end, size, drawn;
+    size_t next, end, size;
+    bool new_block;
+    size_t drawn, owed; /* in the blocks that it took from the PCG64; of those, yet to be made */
+    uint64_t pcg64[4];
 } stream;
 
 typedef struct {
@@ -71,20 +74,14 @@ typedef struct {
     int64_t inside, unstarted; /* `unstarted` sources have yet to draw their first gap */
 } stage;
 
-/* Some time spent in one state, and the arrivals that found it. */
-typedef struct {
-    double time;
-    int64_t seen;
-} stint;
-
 enum { LANES = 4 };
 
 /* The customers of a plain FIFO queue. Those from `first` to `end` are present. */
 typedef struct {
-    double *waits, *services, *departures;
+    double *arrivals, *waits, *services, *departures;
     double *exits; /* the departures in order of date */
     size_t first, end, size;
-    stint (*stints)[LANES]; /* by state */
+    pair (*stints)[LANES]; /* by state: the time there, and the steps taken from it */
     size_t stint_count;
     double last_arrival;
     double walk, deepest, last_service, steep; /* for one server */

@@ -2,6 +2,7 @@
 #include "simd/kernel.h"
 
 #include "queues/doubles.h"
+#include "queues/pcg64.h"
 
 enum { LANES = FR_LANES(uint64_t), VECTORS = 2, STRIDE = VECTORS * LANES };
 
@@ -16,16 +17,16 @@ FR_INLINE wide wide_of(fr_u128 x) {
 /* x·a + c mod 2^128, from products of 32 bits. No partial sum overflows. */
 FR_INLINE wide multiply_add(wide x, wide a, wide c) {
     const uint64_t half = fr_low_mask(32);
-    vu64 x0 = x.low, x1 = x.low >> 32, x2 = x.high, x3 = x.high >> 32;
+    vu64 x0 = x.low, x1 = x.low >> 32, x2 = x.high;
     vu64 a0 = a.low, a1 = a.low >> 32, a2 = a.high, a3 = a.high >> 32;
     vu64 first = v_multiply_low32(x0, a0) + (c.low & half);
     vu64 partial = v_multiply_low32(x1, a0) + (c.low >> 32) + (first >> 32);
     vu64 second = v_multiply_low32(x0, a1) + (partial & half);
     vu64 third = v_multiply_low32(x0, a2) + v_multiply_low32(x1, a1) + v_multiply_low32(x2, a0);
-    vu64 fourth = v_multiply_low32(x0, a3) + v_multiply_low32(x1, a2) + v_multiply_low32(x2, a1) +
-                  v_multiply_low32(x3, a0);
+    /* Only the low halves of the last four products count, so they are taken two at a time. */
+    vu64 last = (vu64)((vu32)x.low * (vu32)(a3 | a2 << 32) + (vu32)x.high * (vu32)(a1 | a0 << 32));
     return (wide){second << 32 | (first & half),
-                  c.high + third + (fourth << 32) + (partial >> 32) + (second >> 32)};
+                  c.high + third + (last << 32) + (last & ~half) + (partial >> 32) + (second >> 32)};
 }
 
 /* The top 53 bits of the output, as a fraction. AVX2 cannot convert a 64-bit integer. */
@@ -42,7 +43,7 @@ FR_INLINE double fraction(fr_u128 state) {
 
 FR_KERNEL(fr_pcg64_uniforms, (uint64_t *numbers, double *out, size_t count),
           (numbers, out, count)) {
-    const fr_u128 multiplier = (fr_u128)0x2360ED051FC65DA4 << 64 | 0x4385DF649FCCF645;
+    const fr_u128 multiplier = PCG64_MULTIPLIER;
     fr_u128 state, increment;
     memcpy(&state, numbers, sizeof state);
     memcpy(&increment, numbers + 2, sizeof increment);

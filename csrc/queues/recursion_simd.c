@@ -13,7 +13,7 @@ static void make_room(network *net, recursion *fifo, size_t servers) {
         return;
     size_t present = fifo->end - fifo->first, needed = 2 * (servers + present + CHUNK);
     size_t size = FR_MAX(fifo->size, needed), from = fifo->size ? fifo->first - servers : 0;
-    double **columns[] = {&fifo->waits, &fifo->services, &fifo->departures, &fifo->exits};
+    double **columns[] = {&fifo->arrivals, &fifo->waits, &fifo->services, &fifo->departures, &fifo->exits};
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
         GROW(&net->memory, *columns[i], fifo->size, size);
         memmove(*columns[i], *columns[i] + from, (servers + present) * sizeof(double));
@@ -24,34 +24,43 @@ static void make_room(network *net, recursion *fifo, size_t servers) {
 }
 
 /* Lindley (1952): W[i] = max(0, W[i-1] + S[i-1] - gap[i]), unrolled as a walk below its running
- * maximum. Returns how many arrive by `until`. */
-__attribute__((noinline)) static size_t one_server(recursion *fifo, const double *gaps,
-                                                   const double *services, size_t count,
-                                                   double until, double *restrict arrivals) {
-    double *restrict waits = fifo->waits + fifo->end, *restrict exits = fifo->exits + fifo->end;
+ * maximum. */
+FR_INLINE void walk_on(recursion *fifo, const double *gaps, const double *services, size_t count,
+                       bool may_be_steep) {
+    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits = fifo->waits + fifo->end;
     double date = fifo->last_arrival, walk = fifo->walk, deepest = fifo->deepest;
-    double service = fifo->last_service, steep = fifo->steep, exit = exits[-1];
-    size_t i = 0;
-    while (i < count && date + gaps[i] <= until) {
-        double fall = gaps[i] - service;
-        if (fall > steep) {
+    double service = fifo->last_service;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        double gap = gaps[i], fall = gap - service;
+        if (may_be_steep && fall > fifo->steep) {
             fall = FR_MIN(fall - (deepest - walk), 0);
             walk = deepest = 0;
         }
-        do { /* with the rare case outside, compilers take the maximum without a branch */
-            walk += fall;
-            deepest = FR_MAX(deepest, walk);
-            arrivals[i] = date += gaps[i];
-            waits[i] = deepest - walk;
-            service = services[i];
-            exits[i] = exit = FR_MAX(exit, date + waits[i] + service); /* rounding can swap two */
-        } while (++i < count && date + gaps[i] <= until && (fall = gaps[i] - service) <= steep);
+        service = services[i];
+        walk += fall;
+        deepest = FR_MAX(deepest, walk);
+        arrivals[i] = date += gap;
+        waits[i] = deepest - walk;
     }
     fifo->last_arrival = date;
     fifo->walk = walk;
     fifo->deepest = deepest;
     fifo->last_service = service;
-    return i;
+}
+
+static void one_server(recursion *fifo, const double *gaps, const double *services, size_t count) {
+    size_t steep = 0;
+    for (size_t i = 0; i < count; i++)
+        steep += gaps[i] > fifo->steep;
+    if (steep)
+        walk_on(fifo, gaps, services, count, true);
+    else
+        walk_on(fifo, gaps, services, count, false);
+    const double *arrivals = fifo->arrivals + fifo->end, *waits = fifo->waits + fifo->end;
+    double *restrict exits = fifo->exits + fifo->end;
+    for (size_t i = 0; i < count; i++)
+        exits[i] = arrivals[i] + waits[i] + services[i];
 }
 
 /* The walk starts afresh with each block, so its rounding error does not grow with the run. */
@@ -64,16 +73,14 @@ static void restart_walk(recursion *fifo, const double *services) {
 
 /* Kiefer and Wolfowitz (1955): each takes the server that is free first. The dates taken from the
  * head of that sorted list are the departures in order, and the list itself holds the last few. */
-static size_t several_servers(recursion *fifo, const double *gaps, const double *services,
-                              size_t count, double until, double *restrict arrivals,
-                              size_t servers) {
-    double *restrict waits = fifo->waits + fifo->end;
+static void several_servers(recursion *fifo, const double *gaps, const double *services,
+                            size_t count, size_t servers) {
+    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits = fifo->waits + fifo->end;
     double *restrict departures = fifo->departures + fifo->end;
     double *restrict exits = fifo->exits + fifo->end - servers, *restrict free = fifo->free;
     double date = fifo->last_arrival, first = free[0];
-    size_t i = 0;
     free[servers] = INFINITY;
-    for (; i < count && date + gaps[i] <= until; i++) {
+    for (size_t i = 0; i < count; i++) {
         arrivals[i] = date += gaps[i];
         exits[i] = first;
         double start = FR_MAX(first, date), departure = start + services[i], here = free[1];
@@ -87,9 +94,8 @@ static size_t several_servers(recursion *fifo, const double *gaps, const double 
         }
     }
     free[0] = first;
-    memcpy(exits + i, free, servers * sizeof *free);
+    memcpy(exits + count, free, servers * sizeof *free);
     fifo->last_arrival = date;
-    return i;
 }
 
 /* The first place from `low` to `high` whose date is after `date`. */
@@ -105,7 +111,7 @@ static size_t first_after(const double *dates, size_t low, size_t high, double d
 
 /* A place in the merged lists of arrivals and exits. */
 typedef struct {
-    const double *arrival, *exit;
+    size_t came, went;
     double now;
 } cursor;
 
@@ -113,18 +119,9 @@ typedef struct {
 FR_INLINE double step(cursor *at, size_t comes, double date) {
     double span = date - at->now;
     at->now = date;
-    at->arrival += comes;
-    at->exit += comes ^ 1;
+    at->came += comes;
+    at->went += 1 - comes;
     return span;
-}
-
-/* N is how far the arrival is ahead of the exit, once their lists are shifted by `level` bytes. */
-FR_INLINE void step_in_lane(cursor *at, size_t lane, stint (*stints)[LANES], ptrdiff_t level) {
-    uintptr_t bytes = (uintptr_t)at->arrival - (uintptr_t)at->exit + (uintptr_t)level;
-    stint *state = (stint *)((char *)stints + bytes * (LANES * sizeof(stint) / 8)) + lane;
-    size_t comes = fr_load64(at->arrival) < fr_load64(at->exit);
-    state->time += step(at, comes, FR_MIN(*at->arrival, *at->exit));
-    state->seen += (int64_t)comes;
 }
 
 /* `exits` starts with the one that is level with the first arrival. */
@@ -149,81 +146,91 @@ static void tally_busy_periods(fr_occupancy *occupancy, const double *arrivals, 
     occupancy->busy_periods += (int64_t)periods;
 }
 
+FR_INLINE void step_in_lane(cursor *at, size_t lane, const double *arrivals, const double *exits,
+                            pair (*stints)[LANES]) {
+    pair *state = &stints[at->came - at->went][lane];
+    size_t comes = fr_load64(arrivals + at->came) < fr_load64(exits + at->went);
+    *state += (pair){step(at, comes, FR_MIN(arrivals[at->came], exits[at->went])), 1};
+}
+
 /* Each step must wait for the one before, so several stretches are merged side by side, and each
- * has its own totals. Every stay must take some time. */
-__attribute__((noinline)) static cursor merge_in_lanes(cursor last, size_t count, size_t present,
-                                                       stint (*stints)[LANES]) {
-    const double *arrivals = last.arrival, *exits = last.exit;
-    ptrdiff_t level = (ptrdiff_t)((uintptr_t)(exits + present) - (uintptr_t)arrivals);
+ * has its own totals. Every stay must take some time, and the exits be in order. */
+__attribute__((noinline)) static cursor merge_in_lanes(cursor last, const double *arrivals,
+                                                       size_t end, const double *exits,
+                                                       pair (*stints)[LANES]) {
     cursor lanes[LANES];
-    ptrdiff_t lengths[LANES], shortest = PTRDIFF_MAX;
+    size_t lengths[LANES], shortest = SIZE_MAX, first = last.came;
     for (size_t lane = 0; lane < LANES; lane++) {
-        size_t came = (lane + 1) * count / LANES;
-        size_t went = first_after(exits, 0, present + came, arrivals[came - 1]);
+        size_t came = first + (lane + 1) * (end - first) / LANES;
+        size_t went = first_after(exits, last.went, came, arrivals[came - 1]);
         lanes[lane] = last;
-        last = (cursor){arrivals + came, exits + went, arrivals[came - 1]};
-        lengths[lane] = (last.arrival - lanes[lane].arrival) + (last.exit - lanes[lane].exit);
+        lengths[lane] = came + went - (last.came + last.went);
         shortest = FR_MIN(shortest, lengths[lane]);
+        last = (cursor){came, went, arrivals[came - 1]};
     }
-    for (ptrdiff_t left = shortest; left; left--)
+    for (size_t left = shortest; left; left--)
         for (size_t lane = 0; lane < LANES; lane++)
-            step_in_lane(&lanes[lane], lane, stints, level);
+            step_in_lane(&lanes[lane], lane, arrivals, exits, stints);
 #pragma GCC unroll 4
     for (size_t lane = 0; lane < LANES; lane++)
-        for (ptrdiff_t i = shortest; i < lengths[lane]; i++)
-            step_in_lane(&lanes[lane], lane, stints, level);
+        for (size_t i = shortest; i < lengths[lane]; i++)
+            step_in_lane(&lanes[lane], lane, arrivals, exits, stints);
     return last;
 }
 
-/* N rose from `present` through every state that it reached, so the first unseen is the last. */
-static void join_lanes(fr_state *states, stint (*stints)[LANES], size_t present) {
-    for (size_t n = 0, seen = 1; n <= present || seen; n++) {
-        seen = 0;
+/* N went from `start` to `end`. The steps down into a state match those up from it, give or take
+ * the net crossing, and that tells how many of each state's steps were arrivals. */
+static void join_lanes(fr_state *states, pair (*stints)[LANES], int64_t start, int64_t end) {
+    for (int64_t n = 0, ups = 1, downs = 0; n <= start || ups; n++) {
+        pair total = {0};
         for (size_t lane = 0; lane < LANES; lane++) {
-            states[n].recent += stints[n][lane].time;
-            seen += (size_t)stints[n][lane].seen;
-            stints[n][lane] = (stint){0};
+            total += stints[n][lane];
+            stints[n][lane] = (pair){0};
         }
-        states[n].seen += (int64_t)seen;
+        ups = (int64_t)total[1] - downs;
+        downs = ups - (end > n) + (start > n);
+        states[n].recent += total[0];
+        states[n].seen += ups;
     }
 }
 
-/* Follows N through the arrivals, and then through the exits up to `horizon`. At a tie the exit
- * goes first, unless no one is there to leave. Returns how many exits it passed. */
-static size_t tally_states(network *net, const double *arrivals, size_t count, double horizon) {
+/* Follows N through the newest arrivals, and then through the exits up to `horizon`. At a tie the
+ * exit goes first, unless no one is there to leave. Returns how many exits it passed. */
+static size_t tally_states(network *net, double horizon) {
     recursion *fifo = &net->fifo;
     station *at = net->stations;
     fr_occupancy *occupancy = &at->occupancy;
-    const double *exits = fifo->exits + fifo->first;
-    size_t present = (size_t)occupancy->inside, instants = 0;
-    reserve_states(net, at, (int64_t)(present + count));
-    tally_busy_periods(occupancy, arrivals, exits + present, count);
-    for (size_t i = 0; i < count; i++)
-        instants += exits[present + i] <= arrivals[i];
-    cursor last = {arrivals, exits, occupancy->now};
-    if (!instants && count >= 16 * LANES && present <= CHUNK) {
-        if (present + count >= fifo->stint_count) {
-            GROW(&net->memory, fifo->stints, fifo->stint_count, present + count + 64);
-            fifo->stint_count = present + count + 64;
+    const double *arrivals = fifo->arrivals + fifo->first, *exits = fifo->exits + fifo->first;
+    size_t present = (size_t)occupancy->inside, end = fifo->end - fifo->first, oddities = 0;
+    reserve_states(net, at, (int64_t)end);
+    tally_busy_periods(occupancy, arrivals + present, exits + present, end - present);
+    /* A stay can take no time, and rounding can swap two exits. */
+    for (size_t i = present <= CHUNK ? 0 : end; i < end; i++)
+        oddities += (exits[i] <= arrivals[i]) | (exits[i] < (exits - 1)[i]);
+    cursor last = {present, 0, occupancy->now};
+    if (!oddities && end - present >= 16 * LANES && present <= CHUNK) {
+        if (end >= fifo->stint_count) {
+            GROW(&net->memory, fifo->stints, fifo->stint_count, end + 64);
+            fifo->stint_count = end + 64;
         }
-        last = merge_in_lanes(last, count, present, fifo->stints);
-        join_lanes(at->states, fifo->stints, present);
-        present += count - (size_t)(last.exit - exits);
+        last = merge_in_lanes(last, arrivals, end, exits, fifo->stints);
+        join_lanes(at->states, fifo->stints, (int64_t)present, (int64_t)(end - last.went));
     }
-    while (last.arrival < arrivals + count) {
-        size_t comes = (*last.arrival < *last.exit) | !present;
-        double date = double_of(pick(comes, fr_load64(last.arrival), fr_load64(last.exit)));
-        at->states[present].recent += step(&last, comes, date);
-        at->states[present].seen += (int64_t)comes;
-        present += 2 * comes - 1;
+    while (last.came < end) {
+        fr_state *state = &at->states[last.came - last.went];
+        uint64_t coming = bits_of(arrivals[last.came]), going = bits_of(exits[last.went]);
+        size_t comes = (coming < going) | (state == at->states);
+        state->recent += step(&last, comes, double_of(pick(comes, coming, going)));
+        state->seen += (int64_t)comes;
     }
-    for (; present && *last.exit <= horizon; present--) {
-        at->states[present].recent += step(&last, 0, *last.exit);
+    while (last.went < end && exits[last.went] <= horizon) {
+        fr_state *state = &at->states[end - last.went];
+        state->recent += step(&last, 0, exits[last.went]);
         occupancy->longest_busy = FR_MAX(occupancy->longest_busy, last.now - occupancy->busy_since);
     }
     occupancy->now = last.now;
-    occupancy->inside = (int64_t)present;
-    return (size_t)(last.exit - exits);
+    occupancy->inside = (int64_t)(end - last.went);
+    return last.went;
 }
 
 /* With several servers, some leave before others who began earlier. Moves the `count` who left by
@@ -271,11 +278,8 @@ static void tally_leavers(stage *of, const double *waits, const double *services
         }
         fr_bin *bins = of->bins;
 #pragma GCC unroll 4
-        for (size_t i = 0; i < waited; i++) {
-            fr_bin *bin = bin_of(bins, positive[i]);
-            bin->count++;
-            bin->sum += positive[i];
-        }
+        for (size_t i = 0; i < waited; i++)
+            *bin_of(bins, positive[i]) += (pair){positive[i], 1};
         of->flow.waited += (int64_t)waited;
     }
     of->flow.served += (int64_t)count;
@@ -286,10 +290,10 @@ static void tally_leavers(stage *of, const double *waits, const double *services
 }
 
 /* For one server, whose customers leave in the order of their visits. */
-static void record(network *net, const double *arrivals, size_t came, size_t went) {
+static void record(network *net, size_t came, size_t went) {
     const recursion *fifo = &net->fifo;
     for (size_t i = fifo->end - came; i < fifo->end; i++)
-        new_visit(net, *arrivals++, fifo->services[i], (int64_t)net->visit_count, 0);
+        new_visit(net, fifo->arrivals[i], fifo->services[i], (int64_t)net->visit_count, 0);
     for (size_t i = fifo->first; i < fifo->end && i <= fifo->first + went; i++) {
         fr_visit *visit = &net->visits[net->visit_count - (fifo->end - i)];
         visit->start = visit->arrival + fifo->waits[i];
@@ -303,17 +307,28 @@ static void record(network *net, const double *arrivals, size_t came, size_t wen
 }
 
 /* Works out the next customers, at most `wanted`. Returns how many arrive by `until`. */
-static size_t admit(network *net, size_t wanted, double until, double *arrivals) {
+static size_t admit(network *net, size_t wanted, double until) {
     recursion *fifo = &net->fifo;
     stage *of = net->stages;
     size_t servers = (size_t)of->at->servers;
     const double *gaps = of->gaps->values + of->gaps->next;
     const double *services = of->services->values + of->services->next;
-    if (servers == 1 && !of->gaps->next)
+    if (servers == 1 && of->gaps->new_block)
         restart_walk(fifo, services);
-    size_t came = servers == 1
-                      ? one_server(fifo, gaps, services, wanted, until, arrivals)
-                      : several_servers(fifo, gaps, services, wanted, until, arrivals, servers);
+    of->gaps->new_block = false;
+    if (fifo->last_arrival + gaps[0] > until)
+        return 0;
+    /* Going too far and starting again is rare, and cheaper than testing each date. */
+    size_t came = wanted;
+    for (recursion before = *fifo;; *fifo = before) {
+        if (servers == 1)
+            one_server(fifo, gaps, services, came);
+        else
+            several_servers(fifo, gaps, services, came, servers);
+        if (fifo->last_arrival <= until)
+            break;
+        came = first_after(fifo->arrivals + fifo->end, 0, came, until);
+    }
     memcpy(fifo->services + fifo->end, services, came * sizeof *services);
     fifo->end += came;
     of->gaps->next += came;
@@ -330,7 +345,7 @@ FR_KERNEL_RETURNING(int64_t, fr_run_recursion,
     stage *of = net->stages;
     station *at = of->at;
     size_t servers = (size_t)at->servers;
-    for (double dates[CHUNK];;) {
+    for (;;) {
         bool closed = net->arrived >= arrivals;
         if (fr_hungry_stream(net) != NONE && (servers > 1 || !closed)) {
             net->hungry = true;
@@ -343,14 +358,14 @@ FR_KERNEL_RETURNING(int64_t, fr_run_recursion,
         size_t wanted = closed ? 0 : FR_MIN((size_t)(arrivals - net->arrived), CHUNK);
         wanted = FR_MIN(wanted, unread(of->services));
         make_room(net, fifo, servers);
-        size_t came = wanted ? admit(net, wanted, until, dates) : 0;
-        double horizon = came ? dates[came - 1] : until;
-        size_t went = tally_states(net, dates, came, horizon);
+        size_t came = wanted ? admit(net, wanted, until) : 0;
+        double horizon = came ? fifo->last_arrival : until;
+        size_t went = tally_states(net, horizon);
         if (servers > 1)
             sort_out_leavers(fifo, went, servers, horizon);
         tally_leavers(of, fifo->waits + fifo->first, fifo->services + fifo->first, went);
         if (net->plan.record)
-            record(net, dates, came, went);
+            record(net, came, went);
         fifo->first += went;
         net->now = at->occupancy.now;
         if (!came) {

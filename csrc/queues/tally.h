@@ -8,14 +8,12 @@
 
 /* A time's bin is 6 bits of its exponent and 7 of its mantissa. The exponent wraps, so any unit of
  * time will do: a bin's mean tells where it stands. */
-FR_INLINE fr_bin *bin_of(fr_bin *bins, double time) {
-    return &bins[(bits_of(time) >> 45) % FR_BINS];
+FR_INLINE pair *bin_of(fr_bin *bins, double time) {
+    return (pair *)&bins[(bits_of(time) >> 45) % FR_BINS];
 }
 
 FR_INLINE void tally_time(fr_bin *bins, double time) {
-    fr_bin *bin = bin_of(bins, time);
-    bin->count += bits_of(time) != 0;
-    bin->sum += time;
+    *bin_of(bins, time) += (pair){time, double_of(pick(bits_of(time), bits_of(1), 0))};
 }
 
 FR_INLINE void tally_leaver(fr_flow *flow, fr_bin *bins, double wait, double service) {

@@ -17,7 +17,7 @@ from fastrng.queues._simulation.tails import unseen_share
 
 # Batches that are independent show a correlation above this about once in a hundred runs.
 _MOST_CORRELATION = 0.4
-_FEWEST_RELAXATIONS = 100
+_FEWEST_RELAXATIONS = 200
 _MOST_UNSEEN = 0.6  # in standard errors, as is the next
 _MOST_BIAS = 0.35
 _MOST_RELATIVE_ERROR = 0.2

@@ -95,7 +95,8 @@ class Totals:
     def states(self, station: int, name: str) -> Floats:
         tables = [m.states[station] for m in self.measurements]
         places = np.concatenate([np.arange(len(table)) for table in tables])
-        return np.bincount(places, joined(tables)[name]).astype(np.float64)
+        totals: Table = np.bincount(places, joined(tables)[name])
+        return np.maximum(totals, 0.0)  # rounding can put two departures an ulp out of order
 
     def histogram(self, numbers: Sequence[int], count: float) -> "Histogram":
         """Of `count` times, whose positive ones are in these bins of each measurement."""
@@ -118,7 +119,7 @@ class Histogram:
         """The mean time in each bin, rising from 0, and how many took no longer."""
         counts = self.bins["count"]
         times = self.bins["sum"] / counts
-        order = np.argsort(times)
+        order = np.argsort(times, kind="stable")  # they come in sorted runs
         cumulative = np.cumsum(np.append(self.count - counts.sum(), counts[order]))
         return np.append(0.0, times[order]), cumulative
 

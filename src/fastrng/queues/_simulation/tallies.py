@@ -34,7 +34,7 @@ PERIOD = structure(
     ("f8", "wait stay"),
 )
 STATE = structure(("f8", "recent time"), ("i8", "seen"))
-BIN = structure(("i8", "count"), ("f8", "sum"))
+BIN = structure(("f8", "sum count"))
 VISIT = structure(
     ("f8", "arrival start departure wait service held"),
     ("i8", "customer"),
