@@ -110,9 +110,10 @@ void fr_network_free(uintptr_t handle) {
     timers_free(&net->services);
     timers_free(&net->patiences);
     timers_free(&net->changes);
-    void *arrays[] = {net->stations,        net->stages,     net->shortest,   net->turns,
-                      net->steps,           net->streams,    net->jobs,       net->fifo.services,
-                      net->fifo.departures, net->fifo.exits, net->fifo.arrivals, net->fifo.waits, net->fifo.stints};
+    void *arrays[] = {net->stations,        net->stages,     net->shortest,      net->turns,
+                      net->steps,           net->streams,    net->jobs,          net->fifo.services,
+                      net->fifo.departures, net->fifo.exits, net->fifo.arrivals, net->fifo.waits,
+                      net->fifo.stints};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         free(arrays[i]);
     free(net);

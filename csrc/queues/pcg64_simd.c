@@ -25,15 +25,17 @@ FR_INLINE wide multiply_add(wide x, wide a, wide c) {
     vu64 third = v_multiply_low32(x0, a2) + v_multiply_low32(x1, a1) + v_multiply_low32(x2, a0);
     /* Only the low halves of the last four products count, so they are taken two at a time. */
     vu64 last = (vu64)((vu32)x.low * (vu32)(a3 | a2 << 32) + (vu32)x.high * (vu32)(a1 | a0 << 32));
-    return (wide){second << 32 | (first & half),
-                  c.high + third + (last << 32) + (last & ~half) + (partial >> 32) + (second >> 32)};
+    return (wide){second << 32 | (first & half), c.high + third + (last << 32) + (last & ~half) +
+                                                     (partial >> 32) + (second >> 32)};
 }
 
 /* The top 53 bits of the output, as a fraction. AVX2 cannot convert a 64-bit integer. */
 FR_INLINE vf64 fractions(wide state) {
     vu64 folded = state.high ^ state.low, turn = state.high >> 58;
     vu64 word = folded >> turn | folded << (-turn & 63);
-    return ((vf64)(word >> 12 | bits_of(1.0)) - 1) + (vf64)(-(word >> 11 & 1) & bits_of(0x1p-53));
+    vf64 leading = (vf64)(word >> 12 | bits_of(1.0)),
+         last = (vf64)((word & 1 << 11) | bits_of(0x1p-12));
+    return (leading - (1 + 0x1p-12)) + last;
 }
 
 FR_INLINE double fraction(fr_u128 state) {

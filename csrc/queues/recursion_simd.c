@@ -13,7 +13,8 @@ static void make_room(network *net, recursion *fifo, size_t servers) {
         return;
     size_t present = fifo->end - fifo->first, needed = 2 * (servers + present + CHUNK);
     size_t size = FR_MAX(fifo->size, needed), from = fifo->size ? fifo->first - servers : 0;
-    double **columns[] = {&fifo->arrivals, &fifo->waits, &fifo->services, &fifo->departures, &fifo->exits};
+    double **columns[] = {&fifo->arrivals, &fifo->waits, &fifo->services, &fifo->departures,
+                          &fifo->exits};
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
         GROW(&net->memory, *columns[i], fifo->size, size);
         memmove(*columns[i], *columns[i] + from, (servers + present) * sizeof(double));
@@ -27,7 +28,8 @@ static void make_room(network *net, recursion *fifo, size_t servers) {
  * maximum. */
 FR_INLINE void walk_on(recursion *fifo, const double *gaps, const double *services, size_t count,
                        bool may_be_steep) {
-    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits = fifo->waits + fifo->end;
+    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits =
+                                                                fifo->waits + fifo->end;
     double date = fifo->last_arrival, walk = fifo->walk, deepest = fifo->deepest;
     double service = fifo->last_service;
 #pragma GCC unroll 4
@@ -75,7 +77,8 @@ static void restart_walk(recursion *fifo, const double *services) {
  * head of that sorted list are the departures in order, and the list itself holds the last few. */
 static void several_servers(recursion *fifo, const double *gaps, const double *services,
                             size_t count, size_t servers) {
-    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits = fifo->waits + fifo->end;
+    double *restrict arrivals = fifo->arrivals + fifo->end, *restrict waits =
+                                                                fifo->waits + fifo->end;
     double *restrict departures = fifo->departures + fifo->end;
     double *restrict exits = fifo->exits + fifo->end - servers, *restrict free = fifo->free;
     double date = fifo->last_arrival, first = free[0];
