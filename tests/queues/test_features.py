@@ -247,6 +247,12 @@ def test_batches(size, mean, square):
     assert (summary.load, summary.notes) == (pytest.approx(load), ())
 
 
+def test_a_trace_of_batches_of_random_sizes():
+    run = simulate(Batches([1, 2], {2: 0.5, 3: 0.5}), 1, duration=9, seed=1)
+    dates, sizes = np.unique(run.arrivals, return_counts=True)
+    assert (dates.tolist(), set(sizes) <= {2, 3}) == ([1, 3], True)
+
+
 def test_a_deadlock_is_named():
     loop = jackson([1, 0], 1, [[0, 1], [0.5, 0]], capacity=2)
     run = loop.simulate(customers=2000, seed=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from fastrng._errors import InputError, InputTypeError
 
 _UNITS = {"seconds": "s", "minutes": "m", "hours": "h", "days": "D"}
 _SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "d": "days"}
-_DATED = (datetime, timedelta, np.datetime64, np.timedelta64)
+_DATES, _LENGTHS = (date, np.datetime64), (timedelta, np.timedelta64)
+_DATED = _DATES + _LENGTHS
 
 
 def as_unit(value: object) -> str:
@@ -40,8 +41,8 @@ def _as_array(name: str, given: Any) -> NDArray[Any]:
         array = np.asarray(given)
         if array.dtype.kind == "O":
             items = array.ravel().tolist()
-            dates = isinstance(items[0], datetime | np.datetime64)
-            if not all(isinstance(item, _DATED[::2] if dates else _DATED[1::2]) for item in items):
+            dates = isinstance(items[0], _DATES)
+            if not all(isinstance(item, _DATES if dates else _LENGTHS) for item in items):
                 raise TypeError
             zoned = {getattr(item, "tzinfo", None) is not None for item in items}
             if len(zoned) > 1:
@@ -79,7 +80,7 @@ class Timescale:
         firsts = [dates.min() for dates in dated if dates.dtype.kind == "M" and dates.size]
         if origin is None:
             origin = min(firsts, default=None)
-        elif isinstance(origin, datetime | np.datetime64):
+        elif isinstance(origin, _DATES):
             origin = _as_array("origin", origin)[()]
         else:
             raise InputTypeError(f"origin must be a date, not {type(origin).__name__}")
@@ -121,6 +122,8 @@ class Timescale:
                 f"{name} must be a flat list, with an entry for each customer; for a fixed time, "
                 "give Constant(number) and unit="
             )
+        if not array.size:
+            return np.empty(0)
         if gaps and array.dtype.kind == "M" and self.origin is not None:
             dates, array = array, np.diff(array, prepend=self.origin)
             if (early := array < np.timedelta64(0)).any():

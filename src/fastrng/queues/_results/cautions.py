@@ -18,10 +18,11 @@ from fastrng.queues._simulation.tails import unseen_share
 # Batches that are independent show a correlation above this about once in a hundred runs.
 _MOST_CORRELATION = 0.4
 _FEWEST_RELAXATIONS = 200
-_MOST_UNSEEN = 0.6  # in standard errors, as is the next
+# In standard errors. A line adds noise of its own, which hides more of what is unseen.
+_MOST_UNSEEN, _MOST_UNSEEN_IN_A_LINE = 0.6, 1.2
 _MOST_BIAS = 0.35
-_MOST_RELATIVE_ERROR = 0.2
-_FEWEST_EVENTS = 100
+_MOST_RELATIVE_ERROR = 0.25
+_FEWEST_EVENTS = 80
 _EVENTS = {
     "wait_probability": ("waited", ("Lq", "Wq", "wait_probability")),
     "blocking": ("were blocked", ("blocking",)),
@@ -74,7 +75,8 @@ def _heavy_tail(totals: Totals, model: Model, stages: Sequence[int]) -> str:
         line &= role == "service" and at.discipline != "ps"
         line &= totals.count("waited", [number]) > 0
         tails = [m.tails[number, role] for m in totals.measurements]
-        if unseen_share(tails, totals.count("arrived", [number]), 1 + line) > _MOST_UNSEEN:
+        power, most = (2, _MOST_UNSEEN_IN_A_LINE) if line else (1, _MOST_UNSEEN)
+        if unseen_share(tails, totals.count("arrived", [number]), power) > most:
             return str(getattr(stage, role).name)
     return ""
 
@@ -83,9 +85,8 @@ def _rare(ratios: Ratios, errors: dict[str, float]) -> Iterator[str]:
     for share, (deed, names) in _EVENTS.items():
         if share not in ratios or not (count := int(ratios[share][0].sum())):
             continue
-        if count < _FEWEST_EVENTS or max(errors[name] for name in names) > _MOST_RELATIVE_ERROR:
-            if count == ratios[share][1].sum():
-                continue
+        rough = max(errors[name] for name in names) > _MOST_RELATIVE_ERROR
+        if (rough or count < _FEWEST_EVENTS) and 2 * count < ratios[share][1].sum():
             yield (
                 f"The {count:,} who {deed} came in few separate spells, so the interval of "
                 f"{listed(names, 'or')} may be too narrow: lengthen the run."

@@ -170,16 +170,17 @@ def _instability(layout: Layout, totals: Totals, loads: Sequence[float], solved:
     regular = all(law.kind == "D" for law in model.laws)
     for number, load in enumerate(loads):
         at, stages = model.stations[number], model.stages_at(number)
-        if at.capacity < math.inf:
+        if at.capacity < math.inf or any(model.stages[stage].patience for stage in stages):
             continue
-        patient = not any(model.stages[stage].patience for stage in stages)
-        if patient and overloaded(load) and not (regular and load <= 1 + 1e-12):
+        if model.diverts and not growing(totals, stages):  # a load that was observed is rough
+            continue
+        if overloaded(load) and not (regular and load <= 1 + 1e-12):
             return (
                 f"The load of station {number} is {load:.4g}, so there is no steady state: the "
                 "network fills without bound, and these figures describe this run only."
             )
         held = totals.occupancy("held_area", number).sum() / (totals.time.sum() or 1) / at.servers
-        if patient and held and overloaded(load + held) and growing(totals, stages):
+        if held and overloaded(load + held):
             return (
                 f"Station {number} has a load of {load:.4g}, but its servers were held "
                 f"{held:.0%} of the time for want of room further on. It kept filling, so there "

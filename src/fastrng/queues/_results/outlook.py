@@ -76,6 +76,8 @@ def relaxation_time(model: Model, station: int, load: float, totals: Totals) -> 
     scvs = [_scv(s.arrival, totals, n, "arrival") for n, s in enumerate(model.stages) if s.arrival]
     scvs += [_scv(model.stages[n].service, totals, n, "service") for n in numbers]
     variability = sum(scvs) / len(scvs)
+    if variability == math.inf:
+        return math.inf
     limited = any(model.stages[n].patience or model.stages[n].population for n in numbers)
     if limited or at.capacity < math.inf or at.balking or not model.sources or not 0 < load < 1:
         return min(variability, 10) * _observed_relaxation(totals, station)

@@ -94,7 +94,7 @@ class Feed:
         else:
             times = self._sample(count)
             real = times[: int(min(max(self._law.length - self._sampled, 0), count))]
-            if self.tail and len(real) and real[-1] < math.inf:
+            if self.tail and len(real):
                 self.tail.add(real)
             if math.isnan(self._law.mean) and self._law.kind == "function":
                 self._total += float(times.sum())

@@ -20,7 +20,9 @@ class Tail:
         self.sums = np.zeros(2)
 
     def add(self, times: Floats) -> None:
-        self.unit = self.unit or float(times.max())
+        if (longest := float(times.max())) == math.inf:  # the arrivals have ended
+            return
+        self.unit = self.unit or longest
         self.count += len(times)
         if not self.unit:
             return
