@@ -60,7 +60,11 @@ FR_INLINE void unsettle(network *net, station *at) {
     }
 }
 
-static void record_start(network *net, station *at, const job *who) {
+FR_INLINE bool records(const network *net, shape_t shape) {
+    return shape != LONE && net->plan.record;
+}
+
+FR_INLINE void record_start(network *net, station *at, const job *who) {
     fr_visit *visit = &net->visits[who->visit];
     if (isnan(visit->start))
         visit->start = net->now;
@@ -71,9 +75,10 @@ static void record_start(network *net, station *at, const job *who) {
     timers_move(&at->idle, visit->server, INFINITY);
 }
 
-FR_INLINE void free_server(network *net, station *at, const job *who) {
-    at->busy--;
-    if (net->plan.record) {
+FR_INLINE void free_server(network *net, station *at, const job *who, shape_t shape) {
+    if (shape == GENERAL)
+        at->busy--;
+    if (records(net, shape)) {
         int32_t server = net->visits[who->visit].server;
         timers_move(&at->idle, server, server);
     }
@@ -87,12 +92,12 @@ FR_INLINE void begin_service(network *net, station *at, int32_t id, int32_t time
     net->services.owners[timer] = id;
     timers_move(&net->services, timer,
                 net->now + (shape == GENERAL ? who->remaining : who->service));
+    if (records(net, shape))
+        record_start(net, at, who);
     if (shape != GENERAL)
         return;
     who->timer = timer;
     at->busy++;
-    if (net->plan.record)
-        record_start(net, at, who);
     if (at->interrupts) {
         line *in = &at->serving[level_of(net, id)];
         line_insert(in, net->jobs, id, in->last, NONE);
@@ -131,7 +136,7 @@ static int32_t interrupt(network *net, station *at, int64_t level) {
         who->remaining = timers_date(&net->services, who->timer) - net->now;
         timers_stop(&net->services, who->timer);
         who->timer = NONE;
-        free_server(net, at, who);
+        free_server(net, at, who, GENERAL);
         line_remove(&at->serving[lower], net->jobs, id);
         join_waiting(net, at, id, true, GENERAL);
         return id;
@@ -163,7 +168,7 @@ static void turn_away(network *net, int32_t id, bool full, bool from_outside, sh
     *(full ? &flow->blocked : &flow->balked) += 1;
     if (shape == GENERAL && net->irregular)
         *(full ? &who->cohort->blocked : &who->cohort->balked) += 1;
-    if (shape == GENERAL && net->plan.record)
+    if (records(net, shape))
         net->visits[who->visit].outcome = full ? FR_BLOCKED : FR_BALKED;
     if (from_outside)
         release(net, id, shape);
@@ -186,10 +191,10 @@ FR_INLINE void enter(network *net, int32_t id, int32_t index, bool from_outside,
         who->held_since = INFINITY;
         if (net->irregular)
             (who->cohort = at->period)->arrived++;
-        if (net->plan.record) {
-            who->visit = (int32_t)net->visit_count;
-            new_visit(net, net->now, who->service, who->customer, index);
-        }
+    }
+    if (records(net, shape)) {
+        who->visit = (int32_t)net->visit_count;
+        new_visit(net, net->now, who->service, who->customer, index);
     }
 
     fr_occupancy *occupancy = &at->occupancy;
@@ -244,16 +249,15 @@ FR_INLINE void leave(network *net, stage *of, job *who, bool served, shape_t sha
     *(served ? &of->flow.served : &of->flow.abandoned) += 1;
     double service = served ? who->service : FR_MAX(who->service - who->remaining, 0);
     tally_leaver(&of->flow, of->bins, who->wait, service);
-    if (shape != GENERAL)
-        return;
-    double held = FR_MAX(net->now - who->held_since, 0);
-    if (net->irregular) {
+    double held = 0;
+    if (shape == GENERAL && net->irregular) {
+        held = FR_MAX(net->now - who->held_since, 0);
         of->flow.held += held;
         tally_cohort(net, at, who, served, who->wait + service + held);
         if (at->entering.first != NONE)
             unsettle(net, at);
     }
-    if (net->plan.record) {
+    if (records(net, shape)) {
         fr_visit *visit = &net->visits[who->visit];
         visit->departure = net->now;
         visit->wait = who->wait;
@@ -304,8 +308,7 @@ FR_INLINE void vacate(network *net, int32_t id, int32_t timer, shape_t shape) {
         reschedule_sharing(net, at);
         return;
     }
-    if (shape == GENERAL)
-        free_server(net, at, who);
+    free_server(net, at, who, shape);
     if (can_serve_next(at, shape))
         serve_next(net, at, timer, shape);
     else if (timer != NONE)

@@ -70,7 +70,8 @@ uintptr_t fr_network_new(const fr_network_plan *plan, const fr_station_plan *sta
     memory->room = (size_t)plan->room;
     net->plan = *plan;
     net->periods = periods;
-    net->shape = plan->stages == 1 && !plan->turns && stages->gaps != NONE ? LONE : PLAIN;
+    bool lone = plan->stages == 1 && !plan->turns && stages->gaps != NONE;
+    net->shape = lone && (plan->by_recursion || !plan->record) ? LONE : PLAIN;
     net->hungry = !plan->by_recursion;
     timers_grow(&net->arrivals, memory);
     timers_grow(&net->services, memory);
@@ -88,7 +89,7 @@ uintptr_t fr_network_new(const fr_network_plan *plan, const fr_station_plan *sta
     for (int32_t i = 0; i < plan->stages; i++)
         open_stage(net, i, stages[i], bins);
     net->irregular |= net->holds;
-    if (net->irregular || (plan->record && !plan->by_recursion))
+    if (net->irregular)
         net->shape = GENERAL;
     return (uintptr_t)net;
 }

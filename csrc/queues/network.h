@@ -88,8 +88,8 @@ typedef struct {
     double free[FR_MOST_IN_RECURSION + 1];     /* for several: when each is next free, in order */
 } recursion;
 
-/* The event loop is compiled once for each shape. A plain network's copy tests no options, and a
- * plain lone queue's does not track where its customers are or have been. */
+/* The event loop is compiled once for each shape. A plain network's copy tests only whether it
+ * records, and a plain lone queue's does not track where its customers are or have been. */
 typedef enum { GENERAL, PLAIN, LONE } shape_t;
 
 typedef struct {

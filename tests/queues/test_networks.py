@@ -261,6 +261,11 @@ def test_scaled_runs_approach_the_fluid_limit(limit):
         assert 0.1 < abs(levels - limit.at(times)).max() * math.sqrt(size) < 12
 
 
+@pytest.mark.parametrize("routing", [[[0.333333] * 3] * 3, np.full((3, 3), 1 / 3, np.float32)])
+def test_a_rounded_routing(routing):
+    assert gordon_newell(3, 1, routing).loads == pytest.approx([3 / 5] * 3)
+
+
 CYCLE = gordon_newell(3, 1, RING)
 
 

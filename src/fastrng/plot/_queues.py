@@ -54,6 +54,12 @@ def queue_path(run: "Run | NetworkRun", *, ax: "Axes | None" = None) -> "Axes":
     ends at `run.horizon`, before any emptying that only the end of the arrivals brought about. A
     path with too many steps to see is drawn as a running mean, in a band that holds it 90% of the
     time.
+
+    Examples
+    --------
+    >>> from fastrng import plot, queues
+    >>> plot.queue_path(queues.simulate(10, 20, duration=12, seed=1)).get_title()
+    'N(t)'
     """
     if not (callable(getattr(run, "path", None)) and hasattr(run, "horizon")):
         raise InputTypeError(f"run must come from queues.simulate, not be a {type(run).__name__}")
@@ -93,6 +99,12 @@ def queue_states(
     """The share of the time spent with n customers present, against the theory's P(N = n).
 
     `theory` comes from `queues.solve`. By default it is the run's own, where there is a formula.
+
+    Examples
+    --------
+    >>> from fastrng import plot, queues
+    >>> plot.queue_states(queues.simulate(10, 20, duration=12, seed=1)).get_title()
+    'Time in each state'
     """
     from fastrng.queues import Run, Solution, Summary
 
@@ -160,6 +172,12 @@ def scaled_paths(
 
     `limit` comes from `Network.fluid_limit` or `PopulationModel.mean_field`. `levels` picks the
     stations or states by name or number; by default, the four that are fullest.
+
+    Examples
+    --------
+    >>> from fastrng import plot, queues
+    >>> plot.scaled_paths(queues.tandem(0.5, 1).fluid_limit(1), seed=1).get_title()
+    'Scaled runs and their fluid limit'
     """
     from fastrng.markov import Limit
     from fastrng.sampling._driver import as_numpy

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastrng._arrays import TOLERANCE, Floats, refuse, square
+from fastrng._arrays import TOLERANCE, Floats, refuse, rounding_of, square
 from fastrng._checks import finite, whole
 from fastrng._errors import InputError, InputTypeError
 from fastrng._stochastic import graph
@@ -98,17 +98,20 @@ def _check_size(stages: int) -> None:
         raise InputError(f"a network takes 1 to {_MOST_STAGES} stations or steps, not {stages}")
 
 
-def _routing(given: ArrayLike, name: str = "routing", part: str = "station") -> Floats:
+def _routing(
+    given: ArrayLike, name: str = "routing", part: str = "station", *, closed: bool = False
+) -> Floats:
+    """A row may be over 1 by its rounding. Under 1 it may be meant, unless all is `closed`."""
     routing = square(name, given)
     _check_size(len(routing))
     refuse(name, routing, (routing < 0) | (routing > 1 + TOLERANCE), "must be a probability")
-    sums = routing.sum(axis=1)
-    if len(bad := np.flatnonzero(sums > 1 + TOLERANCE)):
+    sums, slack = routing.sum(axis=1), np.maximum(rounding_of(routing).sum(axis=1), TOLERANCE)
+    if len(bad := np.flatnonzero(sums > 1 + slack)):
         raise InputError(
             f"row {bad[0]} of {name} sums to {sums[bad[0]]:.12g}, above 1; "
             f"routing[i][j] is the chance of going from {part} i to {part} j"
         )
-    return routing / np.where(sums > 1 - TOLERANCE, sums, 1)[:, None]
+    return routing / np.where(sums > 1 - (slack if closed else TOLERANCE), sums, 1)[:, None]
 
 
 def _trapped(routing: Floats) -> int | None:
@@ -286,7 +289,7 @@ def gordon_newell(
     >>> round(gordon_newell(3, 1, [[0, 1], [1, 0]]).solve().throughput, 9)
     0.75
     """
-    size, matrix = whole("population", population, 1, 10**15), _routing(routing)
+    size, matrix = whole("population", population, 1, 10**15), _routing(routing, closed=True)
     if len(bad := np.flatnonzero(exit_chances(matrix))):
         raise InputError(
             f"row {bad[0]} of routing sums to {matrix[bad[0]].sum():.12g}, not 1; "

@@ -19,7 +19,14 @@ Ratios = dict[str, tuple[Floats, Floats]]  # totals above and below, for each in
 
 @dataclass(frozen=True)
 class Interval:
-    """A confidence interval: `x in interval`, `low, high = interval`. NaN if there is none."""
+    """A confidence interval: `x in interval`, `low, high = interval`. NaN if there is none.
+
+    Examples
+    --------
+    >>> from fastrng.queues import Interval
+    >>> 2 in Interval(1.5, 2.5), str(Interval(1.5, 2.5))
+    (True, '1.5 to 2.5')
+    """
 
     low: float = math.nan
     high: float = math.nan

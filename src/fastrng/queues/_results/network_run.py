@@ -10,7 +10,7 @@ from fastrng._errors import InputError
 from fastrng._stochastic.path import Path
 from fastrng.queues._model.layout import Layout
 from fastrng.queues._results.network_summary import NetworkSummary, summarise_network
-from fastrng.queues._results.records import all_visits, count_path, name_column, visit_table
+from fastrng.queues._results.records import count_path, name_column, visit_table
 from fastrng.queues._results.run import BaseRun
 from fastrng.queues._simulation.tallies import Table
 from fastrng.queues._theory.network_solution import NetworkSolution
@@ -33,9 +33,10 @@ class NetworkRun(BaseRun):
 
     _layout: Layout
 
-    def _stations_of(self, visits: Table) -> Table:
-        stations = np.array([stage.station for stage in self._layout.model.stages], np.int32)
-        return stations[visits["stage"]]
+    @property
+    def _stations(self) -> Table:
+        """By stage."""
+        return np.array([stage.station for stage in self._layout.model.stages], np.int32)
 
     @cached_property
     def visits(self) -> Table:
@@ -44,20 +45,15 @@ class NetworkRun(BaseRun):
         It adds customer, station, and the time held after service for want of room further on.
         `class` is a number, and its name is in class_name.
         """
-        visits, replications = all_visits(self._replications)
         classes = np.zeros(len(self._layout.model.stages), np.int32)
         for number, stages in enumerate(self._layout.routes.values()):
             classes[stages] = number
-        numbers = classes[visits["stage"]]
-        names = name_column(list(self._layout.routes), numbers)
+        names = name_column(list(self._layout.routes))[classes]
         return visit_table(
-            visits,
-            {
-                "customer": visits["customer"],
-                "class": numbers,
-                "station": self._stations_of(visits),
-            },
-            {"replication": replications, "class_name": names, "held": visits["held"]},
+            self._replications,
+            "customer class station arrival start departure wait service outcome server "
+            "replication class_name held",
+            {"class": classes, "class_name": names, "station": self._stations},
         )
 
     @cached_property
@@ -71,7 +67,7 @@ class NetworkRun(BaseRun):
     def path(self) -> Path:
         """The number of customers present, with a column for each station."""
         visits = self._replications[0].visits
-        places, stations = self._stations_of(visits), range(len(self._layout.model.stations))
+        places, stations = self._stations[visits["stage"]], range(len(self._layout.model.stations))
         return count_path([visits[places == station] for station in stations], self.duration)
 
     def summary(self, confidence: float = 0.95) -> NetworkSummary:

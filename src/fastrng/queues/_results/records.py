@@ -8,9 +8,9 @@ from fastrng._arrays import Floats, frozen
 from fastrng._stochastic.memory import check_room
 from fastrng._stochastic.path import Path
 from fastrng.queues._simulation.replications import Replication
-from fastrng.queues._simulation.tallies import OUTCOMES, Table, joined
+from fastrng.queues._simulation.tallies import OUTCOMES, VISIT, Table
 
-_BYTES_PER_ROW = 400  # with its copies on the way
+_BYTES_PER_ROW = 250  # with the visit that it is made from
 _ROWS_IN_CACHE = 2048
 
 
@@ -34,33 +34,38 @@ def departures_of(visits: Table) -> Floats:
     return np.sort(dates[~np.isnan(dates)], kind="stable")
 
 
-def all_visits(replications: Sequence[Replication]) -> tuple[Table, Table]:
-    """Those of every replication in turn, and the number of the replication for each."""
-    counts = [int(one.measurement.flows["arrived"].sum()) for one in replications]
-    if len(counts) > 1:
-        check_room(sum(counts), _BYTES_PER_ROW, "records", "take them from one of replications")
-    visits = joined([one.visits for one in replications])
-    return visits, np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-
-
-def name_column(names: Sequence[Hashable], numbers: Table) -> Table:
-    """With no names, the numbers."""
+def name_column(names: Sequence[Hashable]) -> Table:
+    """With no names, the one class is 0."""
     if not names:
-        return numbers
-    if {type(name) for name in names} in ({str}, {int}):
-        return np.array(names).take(numbers)
-    return np.fromiter(names, object)[numbers]
+        return np.zeros(1, np.int32)
+    plain = {type(name) for name in names} in ({str}, {int})
+    return np.array(names) if plain else np.fromiter(names, object)
 
 
-def visit_table(visits: Table, before: dict[str, Table], after: dict[str, Table]) -> Table:
-    """The visits as users see them, with outcomes in words, between other columns."""
-    words = np.array(OUTCOMES)
-    shared = ("arrival", "start", "departure", "wait", "service", "outcome", "server")
-    columns = {**before, **{name: visits[name] for name in shared}, **after}
-    types = [(name, (words if name == "outcome" else part).dtype) for name, part in columns.items()]
-    result = np.empty(len(visits), types)
-    for first in range(0, len(visits), _ROWS_IN_CACHE):
-        rows = slice(first, first + _ROWS_IN_CACHE)
-        for name, column in columns.items():
-            result[name][rows] = words.take(column[rows]) if name == "outcome" else column[rows]
-    return frozen(result)
+def visit_table(
+    replications: Sequence[Replication], columns: str, by_stage: dict[str, Table]
+) -> Table:
+    """The visits of each replication in turn. `by_stage` gives the columns that a stage decides."""
+    count = sum(int(one.measurement.flows["arrived"].sum()) for one in replications)
+    if len(replications) > 1:
+        check_room(count, _BYTES_PER_ROW, "records", "take them from one of replications")
+    parts = [one.visits for one in replications]
+    # A row is begun as a copy of one that is ready for its stage and outcome.
+    ready = {name: column[:, None] for name, column in by_stage.items()}
+    ready |= {"outcome": np.array(OUTCOMES), "replication": np.zeros(1, np.int32)}
+    types = [
+        (name, ready[name].dtype if name in ready else VISIT[name]) for name in columns.split()
+    ]
+    forms = np.zeros((len(replications[0].plan.stages), len(OUTCOMES)), types)
+    for name, column in ready.items():
+        forms[name] = column
+    table, done = np.empty(count, types), 0
+    for number, part in enumerate(parts):
+        forms["replication"] = number
+        for first in range(0, len(part), _ROWS_IN_CACHE):
+            visits = part[first : first + _ROWS_IN_CACHE]
+            rows, done = table[done : done + len(visits)], done + len(visits)
+            forms.take(visits["stage"] * len(OUTCOMES) + visits["outcome"], out=rows, mode="clip")
+            for name in set(columns.split()) - set(ready):
+                rows[name] = visits[name]
+    return frozen(table)

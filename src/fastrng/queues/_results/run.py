@@ -14,7 +14,6 @@ from fastrng.queues._model.dates import Timescale
 from fastrng.queues._results.estimates import Totals
 from fastrng.queues._results.outlook import outlook
 from fastrng.queues._results.records import (
-    all_visits,
     count_path,
     departures_of,
     name_column,
@@ -97,11 +96,11 @@ class Run(BaseRun):
         The columns are class, arrival, start, departure, wait, service, outcome, server,
         replication and class_number. NaN marks what has not happened, and -1 no server.
         """
-        visits, replications = all_visits(self._replications)
+        names = name_column(self._class_names)
         return visit_table(
-            visits,
-            {"class": name_column(self._class_names, visits["stage"])},
-            {"replication": replications, "class_number": visits["stage"]},
+            self._replications,
+            "class arrival start departure wait service outcome server replication class_number",
+            {"class": names, "class_number": np.arange(len(names), dtype=np.int32)},
         )
 
     @property

@@ -150,7 +150,7 @@ def _leaping_ahead(
             runs.append(future.result())
             rng.bit_generator.state = end = own.bit_generator.state
             lengths[pcg64_distance(start, end)] += 1
-            guess = lengths.most_common(1)[0][0]
+            guess = max(reversed(lengths), key=lengths.__getitem__)  # at a tie, the newest
             if ahead and ahead[0][0] != end:
                 stops[-1].set()
                 stops.append(Event())
