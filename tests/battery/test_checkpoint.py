@@ -94,7 +94,7 @@ def test_resumes_without_counting_again(source, file, saved, stop, counted):
 
 @pytest.mark.parametrize("suite", suites.SUITES)
 def test_every_suite_resumes(suite, saved, stop):
-    n = 2 * Plan.of(suites.SUITES[suite], Layout.of_width(31)).segment_bits + 1000
+    n = 2 * Plan.of(suites.SUITES[suite](), Layout.of_width(31)).segment_bits + 1000
 
     def run(**options):
         return json.dumps(battery(generators.RANDU(1), n, suite=suite, **options).to_dict())
@@ -271,9 +271,9 @@ class RecountedRuns(Runs):
 @pytest.mark.parametrize("name", ["file", "pipe", "randu"])
 def test_a_later_release_with_another_default_suite(name, file, saved, stop, counted, monkeypatch):
     n = 4 * SEGMENT + 1234
-    monkeypatch.setitem(suites.SUITES, "default", (Order(), Runs(), Monobit()))
+    monkeypatch.setitem(suites.SUITES, "default", lambda: (Order(), Runs(), Monobit()))
     stop(SOURCES[name](file), n, suite="default")
-    monkeypatch.setitem(suites.SUITES, "default", (RunLengths(), Monobit(), RecountedRuns()))
+    monkeypatch.setitem(suites.SUITES, "default", lambda: (RunLengths(), Monobit(), RecountedRuns()))
     counted.clear()
     resumed = battery(SOURCES[name](file), n, checkpoint=saved, workers=1)
     assert counted == [0, 3, 4]

@@ -23,8 +23,15 @@ def finished(process):
 def test_help_loads_nothing_heavy(start):
     code, out, err = finished(start("test --help", env={"PYTHONPROFILEIMPORTTIME": "1"}))
     loaded = {line.split()[-1].partition(".")[0] for line in err.decode().splitlines()}
-    assert (code, b"--until-failure" in out, "typer" in loaded) == (0, True, True)
+    assert (code, b"--until-failure" in out, "click" in loaded) == (0, True, True)
     assert not loaded & {"numpy", "scipy", "matplotlib", "flint", "distributed", "rich"}
+
+
+def test_a_run_on_raw_bytes_loads_no_more_than_it_needs(start):
+    code, _, err = finished(start("test good.bin", env={"PYTHONPROFILEIMPORTTIME": "1"}))
+    loaded = {line.split()[-1] for line in err.decode().splitlines()}
+    assert (code, "numpy" in loaded) == (0, True)
+    assert not loaded & {"scipy", "matplotlib", "fastrng._sources.text.steps", "fastrng.plot"}
 
 
 def test_a_bad_backend(start):

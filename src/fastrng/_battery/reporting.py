@@ -13,7 +13,6 @@ from fastrng._engine.contract import Test
 from fastrng._engine.counter import Counter, opening_numbers
 from fastrng._engine.plan import Plan
 from fastrng._report.entry import Exhibit
-from fastrng._report.exhibits.rows import pictures_of_rows
 from fastrng._report.report import Report
 from fastrng._results import SUSPECT_BELOW, Diagnosis, Judgement, flagged
 from fastrng._sources.layout import Layout, View
@@ -59,6 +58,8 @@ class Judge:
         exhibits: tuple[Exhibit, ...] = ()
         if judged.verdict == "pass":
             if self.illustrates and self.plan.layout.form:
+                from fastrng._report.exhibits.rows import pictures_of_rows
+
                 exhibits = tuple(
                     (None, p) for p, _ in pictures_of_rows(counter.plan, counter.tally)
                 )

@@ -1,6 +1,6 @@
 """The suites: each is a list of tests, the most telling findings first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,25 +8,47 @@ from fastrng import stats
 from fastrng._battery.default_suite import DEEP, DEFAULT
 from fastrng._engine.contract import Test
 from fastrng._errors import InputError, InputTypeError
-from fastrng.stats._classic import CLASSIC
 from fastrng.stats._custom import as_test, is_users
-from fastrng.stats._hardware.ent import Ent
-from fastrng.stats._hardware.fips import Fips
 from fastrng.stats._monobit import Monobit
-from fastrng.stats._nist.suite import suite as nist_suite
 from fastrng.stats._order import Order
 from fastrng.stats._runs import Runs
 
 CORE = (Monobit(), Runs(), Order())
 
-SUITES: dict[str, Sequence[Test]] = {
-    "core": CORE,
-    "classic": CLASSIC,
-    "default": DEFAULT,
-    "deep": DEEP,
-    "nist": (nist_suite(),),
-    "fips": (Fips(),),
-    "ent": (Ent(),),
+
+def _classic() -> Sequence[Test]:
+    from fastrng.stats._classic import CLASSIC
+
+    return CLASSIC
+
+
+def _nist() -> Sequence[Test]:
+    from fastrng.stats._nist.suite import suite
+
+    return [suite()]
+
+
+def _fips() -> Sequence[Test]:
+    from fastrng.stats._hardware.fips import Fips
+
+    return [Fips()]
+
+
+def _ent() -> Sequence[Test]:
+    from fastrng.stats._hardware.ent import Ent
+
+    return [Ent()]
+
+
+# Each gives its tests when asked, so that a run imports no others.
+SUITES: dict[str, Callable[[], Sequence[Test]]] = {
+    "core": lambda: CORE,
+    "classic": _classic,
+    "default": lambda: DEFAULT,
+    "deep": lambda: DEEP,
+    "nist": _nist,
+    "fips": _fips,
+    "ent": _ent,
 }
 
 
@@ -46,7 +68,7 @@ def _tests(entry: Any) -> Sequence[Test]:
         return [entry]
     if isinstance(entry, str):
         if entry in SUITES:
-            return SUITES[entry]
+            return SUITES[entry]()
         if entry not in stats.__all__:
             raise InputError(
                 f"no suite or test is called {entry!r}; the suites are {', '.join(SUITES)}, "

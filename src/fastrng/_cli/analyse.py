@@ -3,9 +3,8 @@
 import re
 from typing import Annotated
 
-import typer
-
 from fastrng._cli.output import show_json
+from fastrng._cli.signatures import option
 from fastrng._errors import InputError
 
 _TERM = r"(0x[0-9a-f]{1,40}|[0-9]{1,40})(?:(?:\^|\*\*|(e))([0-9]{1,3}))?"
@@ -29,8 +28,8 @@ def _parse_number(option: str, text: str) -> int:
     return total
 
 
-def _option(name: str, help: str) -> typer.models.OptionInfo:
-    return typer.Option(f"--{name}", f"-{name}", metavar="NUMBER", help=help)
+def _option(name: str, help: str) -> object:
+    return option(f"--{name}", f"-{name}", metavar="NUMBER", help=help)
 
 
 def analyse(
@@ -38,10 +37,10 @@ def analyse(
     c: Annotated[str | None, _option("c", "The increment. Default: 0.")] = None,
     m: Annotated[str | None, _option("m", "The modulus, such as 2^31-1; at most 2^128.")] = None,
     generator: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A named LCG, in place of --a, --c and --m.")
+        str | None, option(metavar="NAME", help="A named LCG, in place of --a, --c and --m.")
     ] = None,
-    seed: Annotated[str, typer.Option(metavar="NUMBER", help="The first state.")] = "1",
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    seed: Annotated[str, option(metavar="NUMBER", help="The first state.")] = "1",
+    json: Annotated[bool, option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show an LCG's period, lattice and correlation.
 

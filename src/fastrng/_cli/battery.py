@@ -2,10 +2,11 @@
 
 import math
 import shlex
+import sys
 from contextlib import nullcontext
 from typing import Annotated, Any
 
-import typer
+import click
 
 from fastrng._cli import destinations, reading
 from fastrng._cli.guard import COMMAND
@@ -13,17 +14,16 @@ from fastrng._cli.inputs import gather
 from fastrng._cli.law import against
 from fastrng._cli.nist import NistOptions
 from fastrng._cli.output import EXIT_ERROR, EXIT_FAIL, parse_bits
-from fastrng._cli.reading import option
 from fastrng._cli.seeds import seeded, together
+from fastrng._cli.signatures import argument, option
 from fastrng._cli.streams import outlasting_the_text
 from fastrng._errors import InputError
 
 
 def run_battery(
-    context: typer.Context,
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE", help="Files, or - for standard input."),
+        argument(metavar="FILE", help="Files, or - for standard input."),
     ] = None,
     generator: Annotated[
         list[str] | None,
@@ -199,7 +199,6 @@ def run_battery(
 
     from fastrng._cli.printers import choose_printer
     from fastrng._cli.session import Session, cluster
-    from fastrng._report.pages import as_page
 
     with outlasting_the_text() if html or plot else nullcontext():
         with cluster(scheduler) as executor:
@@ -211,7 +210,11 @@ def run_battery(
             )
             entries = session.run(inputs)
         if html:
-            destinations.write_page(html, as_page(entries, shlex.join(context.meta[COMMAND])))
+            from fastrng._report.pages import as_page
+
+            destinations.write_page(
+                html, as_page(entries, shlex.join(click.get_current_context().meta[COMMAND]))
+            )
         groups = {
             f"{e.name}: {e.verdict.upper()}": [*e.cause_pictures, *e.other_pictures]
             for e in entries
@@ -220,9 +223,9 @@ def run_battery(
         if plot and groups:
             destinations.write_plot(plot, groups)
     if any(entry.error for entry in entries):
-        raise typer.Exit(EXIT_ERROR)
+        sys.exit(EXIT_ERROR)
     if any(entry.verdict == "fail" for entry in entries):
-        raise typer.Exit(EXIT_FAIL)
+        sys.exit(EXIT_FAIL)
 
 
 def _checked(

@@ -2,18 +2,17 @@
 
 import math
 import re
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
 
 from fastrng._checks import positive
 from fastrng._cli import destinations, reading
 from fastrng._cli.inputs import gather
 from fastrng._cli.output import EXIT_FAIL, columns, parse_bits, show_json, show_verdict
 from fastrng._cli.progress import stage_bar
-from fastrng._cli.reading import option
+from fastrng._cli.signatures import argument, option
 from fastrng._errors import InputError
 from fastrng._wording import COLUMNS
 
@@ -32,7 +31,7 @@ _TASKS = {
 
 def entropy(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="Raw samples, or - for standard input.")
+        str, argument(metavar="FILE", help="Raw samples, or - for standard input.")
     ] = "-",
     width: Annotated[
         int | None,
@@ -127,7 +126,7 @@ def entropy(
     if html is not None:
         destinations.write_page(html, answer.as_page(input.name))
     if answer.passed is False:
-        raise typer.Exit(EXIT_FAIL)
+        sys.exit(EXIT_FAIL)
 
 
 def _refuse_strays(task: str, given: dict[str, Any]) -> None:

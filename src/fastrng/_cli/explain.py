@@ -3,16 +3,15 @@
 import textwrap
 from typing import Annotated
 
-import typer
-
 from fastrng._cli.output import columns
+from fastrng._cli.signatures import argument
 from fastrng._wording import COLUMNS
 
 
 def explain(
     test: Annotated[
         str | None,
-        typer.Argument(metavar="[TEST]", help="Its name in a report. With none, all are listed."),
+        argument(metavar="[TEST]", help="Its name in a report. With none, all are listed."),
     ] = None,
 ) -> None:
     """Say what a test does, what its statistic should be, and where it holds."""

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from fastrng._cli.output import discard_output, parse_bits
+from fastrng._cli.signatures import argument, option
 from fastrng._errors import InputError
 
 if TYPE_CHECKING:
@@ -24,15 +23,15 @@ class Form(StrEnum):
 
 
 def generate(
-    name: Annotated[str, typer.Argument(help="A generator; `fastrng info` lists them.")],
-    seed: Annotated[int | None, typer.Option(help="Its seed.")] = None,
+    name: Annotated[str, argument(help="A generator; `fastrng info` lists them.")],
+    seed: Annotated[int | None, option(help="Its seed.")] = None,
     n: Annotated[
         str | None,
-        typer.Option("-n", "--bits", help="Bits to write, such as 1e9 or 1GiB. Default: no end."),
+        option("-n", "--bits", help="Bits to write, such as 1e9 or 1GiB. Default: no end."),
     ] = None,
     form: Annotated[
         Form,
-        typer.Option(
+        option(
             "--format",
             help="words: each output in 2, 4 or 8 little-endian bytes. packed: the bit stream, "
             "with no gaps. decimal: one output a line.",

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from typer.core import TyperGroup
+import click
 
 from fastrng._cli.output import EXIT_ERROR, discard_output, explain, show_error
 from fastrng._engine.saving import is_save_owed
@@ -33,11 +33,13 @@ def _exit_codes() -> Iterator[None]:
             yield
         finally:
             sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)
     except BrokenPipeError:
         discard_output()
         sys.exit(EXIT_ERROR)
     except Exception as error:
-        if type(error).__module__.partition(".")[0] in ("typer", "click"):
+        if type(error).__module__.partition(".")[0] == "click":
             raise
         if _interrupted.is_set():  # an import turns KeyboardInterrupt into other errors
             sys.exit(EXIT_INTERRUPTED)
@@ -47,8 +49,8 @@ def _exit_codes() -> Iterator[None]:
         sys.exit(EXIT_ERROR)
 
 
-class GuardedGroup(TyperGroup):
-    """Left alone, Typer exits with 1 on a broken pipe, and here 1 means that the data failed."""
+class GuardedGroup(click.Group):
+    """Click would exit with 1 on a broken pipe or Ctrl-C, and here 1 means that the data failed."""
 
     def make_context(self, *arguments: Any, **options: Any) -> Any:
         with _exit_codes():

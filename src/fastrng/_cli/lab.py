@@ -3,20 +3,17 @@
 import sys
 from typing import Annotated
 
-import typer
-
 from fastrng._cli import destinations
 from fastrng._cli.output import columns
+from fastrng._cli.signatures import option
 from fastrng._cli.streams import is_unicode
 from fastrng._wording import printable
 
 
 def lab(
-    seed: Annotated[
-        int, typer.Option(metavar="N", help="From 1 to 9999. It fixes every figure.")
-    ] = 215,
+    seed: Annotated[int, option(metavar="N", help="From 1 to 9999. It fixes every figure.")] = 215,
     html: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write a page with pictures instead.")
+        str | None, option(metavar="FILE", help="Write a page with pictures instead.")
     ] = None,
 ) -> None:
     """Work through a practical on generators and queues."""

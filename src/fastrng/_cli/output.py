@@ -8,7 +8,7 @@ import sys
 from decimal import Decimal
 from typing import Any
 
-import typer
+import click
 
 from fastrng._errors import FastrngError, InputError
 from fastrng._wording import printable
@@ -49,7 +49,7 @@ def show_verdict(text: str) -> None:
     verdict = re.match("|".join(_COLOURS), text)
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
     if verdict and sys.stdout.isatty() and not plain:
-        text = typer.style(verdict[0], _COLOURS[verdict[0]], bold=True) + text[verdict.end() :]
+        text = click.style(verdict[0], _COLOURS[verdict[0]], bold=True) + text[verdict.end() :]
     print(text, flush=True)
 
 

@@ -5,10 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from fastrng._cli import destinations
 from fastrng._cli.output import show_json
+from fastrng._cli.signatures import argument, option
 from fastrng._errors import InputError
 from fastrng._wording import printable
 
@@ -28,76 +27,93 @@ _TIMES = ("duration", "warmup", "within")
 Options = dict[str, Any]  # those that were given
 
 
-def _option(metavar: str, help: str, panel: str | None = None) -> typer.models.OptionInfo:
-    return typer.Option(metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
-
-
-_PERIODS, _FILE = "Shifts and periods", "A file of customers"
 Text = str | None
 
 
 def queue(
     model: Annotated[
         str,
-        typer.Argument(
+        argument(
             help="Kendall's notation: M/M/2, M/D/1, M/M/3/10, M/M/5+M, M/E2/1/PS. "
             "Or a CSV file with the columns arrival and service."
         ),
     ],
-    arrival_rate: Annotated[Text, _option("RATE", "Arrivals in a unit of time: 2.5, 1/3.")] = None,
-    service_rate: Annotated[Text, _option("RATE", "Services by one busy server in it.")] = None,
-    duration: Annotated[Text, _option("TIME", "The date at which to stop.")] = None,
+    arrival_rate: Annotated[
+        Text, option(metavar="RATE", help="Arrivals in a unit of time: 2.5, 1/3.")
+    ] = None,
+    service_rate: Annotated[
+        Text, option(metavar="RATE", help="Services by one busy server in it.")
+    ] = None,
+    duration: Annotated[Text, option(metavar="TIME", help="The date at which to stop.")] = None,
     customers: Annotated[
-        float | None, _option("N", "How many arrive. Default, with no duration: 1e5.")
+        float | None, option(metavar="N", help="How many arrive. Default, with no duration: 1e5.")
     ] = None,
-    warmup: Annotated[Text, _option("TIME", "The time that averages leave out.")] = None,
-    replications: Annotated[int | None, _option("N", "Independent runs to pool.")] = None,
-    servers: Annotated[Text, _option("N", "For a file, or a letter in the model: M/M/s.")] = None,
-    capacity: Annotated[int | None, _option("N", "The most present, served ones too.")] = None,
+    warmup: Annotated[
+        Text, option(metavar="TIME", help="The time that averages leave out.")
+    ] = None,
+    replications: Annotated[
+        int | None, option(metavar="N", help="Independent runs to pool.")
+    ] = None,
+    servers: Annotated[
+        Text, option(metavar="N", help="For a file, or a letter in the model: M/M/s.")
+    ] = None,
+    capacity: Annotated[
+        int | None, option(metavar="N", help="The most present, served ones too.")
+    ] = None,
     population: Annotated[
-        int | None, _option("N", "Customers in all. The arrival rate is then each one's.")
+        int | None,
+        option(metavar="N", help="Customers in all. The arrival rate is then each one's."),
     ] = None,
-    discipline: Annotated[Text, _option("NAME", "fifo, lifo, random or ps.")] = None,
-    initial: Annotated[int | None, _option("N", "Customers present at time 0.")] = None,
-    patience_rate: Annotated[Text, _option("RATE", "1 / mean patience, for +M.")] = None,
-    arrival_scv: Annotated[Text, _option("X", "Variance / mean^2 of gaps G.")] = None,
-    service_scv: Annotated[Text, _option("X", "Variance / mean^2 of services G.")] = None,
-    confidence: Annotated[float | None, _option("P", "Of the intervals. Default: 0.95.")] = None,
-    seed: Annotated[int | None, _option("N", "Default: a new one, which is shown.")] = None,
+    discipline: Annotated[Text, option(metavar="NAME", help="fifo, lifo, random or ps.")] = None,
+    initial: Annotated[int | None, option(metavar="N", help="Customers present at time 0.")] = None,
+    patience_rate: Annotated[
+        Text, option(metavar="RATE", help="1 / mean patience, for +M.")
+    ] = None,
+    arrival_scv: Annotated[Text, option(metavar="X", help="Variance / mean^2 of gaps G.")] = None,
+    service_scv: Annotated[
+        Text, option(metavar="X", help="Variance / mean^2 of services G.")
+    ] = None,
+    confidence: Annotated[
+        float | None, option(metavar="P", help="Of the intervals. Default: 0.95.")
+    ] = None,
+    seed: Annotated[
+        int | None, option(metavar="N", help="Default: a new one, which is shown.")
+    ] = None,
     generator: Annotated[
-        Text, _option("NAME", "One of `fastrng info`, in place of numpy's PCG64.")
+        Text, option(metavar="NAME", help="One of `fastrng info`, in place of numpy's PCG64.")
     ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    plot: Annotated[Text, _option("FILE", "Draw N(t) and the time in each state.")] = None,
-    theory: Annotated[bool, typer.Option("--theory", help="Only solve; do not simulate.")] = False,
+    json: Annotated[bool, option("--json", help="Print JSON.")] = False,
+    plot: Annotated[
+        Text, option(metavar="FILE", help="Draw N(t) and the time in each state.")
+    ] = None,
+    theory: Annotated[bool, option("--theory", help="Only solve; do not simulate.")] = False,
     period: Annotated[
         Text,
-        _option(
-            "TIME",
-            "Give figures for periods of this length. --arrival-rate and --servers may then have "
-            "a value for each: 4,10,6.",
-            _PERIODS,
+        option(
+            metavar="TIME",
+            help="Give figures for periods of this length. --arrival-rate and --servers may then "
+            "have a value for each: 4,10,6.",
         ),
     ] = None,
-    within: Annotated[Text, _option("TIME", "The wait in the service level.", _PERIODS)] = None,
+    within: Annotated[Text, option(metavar="TIME", help="The wait in the service level.")] = None,
     overtime: Annotated[
         bool | None,
-        typer.Option("--overtime", help="Finish a service past a shift.", rich_help_panel=_PERIODS),
+        option("--overtime", help="Finish a service past a shift."),
     ] = None,
-    arrival_column: Annotated[Text, _option("NAME", "When each one came.", _FILE)] = None,
-    service_column: Annotated[Text, _option("NAME", "How long the service took.", _FILE)] = None,
+    arrival_column: Annotated[Text, option(metavar="NAME", help="When each one came.")] = None,
+    service_column: Annotated[
+        Text, option(metavar="NAME", help="How long the service took.")
+    ] = None,
     unit: Annotated[
-        Text, _option("UNIT", "Of plain numbers and results: seconds, minutes, hours, days.", _FILE)
+        Text,
+        option(metavar="UNIT", help="Of plain numbers and results: seconds, minutes, hours, days."),
     ] = None,
-    origin: Annotated[Text, _option("DATE", "Time 0. Default: the first arrival.", _FILE)] = None,
+    origin: Annotated[
+        Text, option(metavar="DATE", help="Time 0. Default: the first arrival.")
+    ] = None,
     day_first: Annotated[
         bool | None,
-        typer.Option(
-            "--day-first/--month-first",
-            help="How to read 01/02/2026.",
-            show_default=False,
-            rich_help_panel=_FILE,
-        ),
+        option("--day-first/--month-first", help="How to read 01/02/2026."),
     ] = None,
 ) -> None:
     """Simulate a queue or replay a file of customers, and show the theory beside it."""

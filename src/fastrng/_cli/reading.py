@@ -2,14 +2,8 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from fastrng._cli.inputs import parse_column, parse_positions, parse_range
-
-
-def option(*names: str, metavar: str | None = None, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
+from fastrng._cli.signatures import option
 
 Format = Annotated[
     str | None,

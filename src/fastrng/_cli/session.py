@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastrng._battery.doubling import until_failure
-from fastrng._battery.independence import independence
 from fastrng._battery.run import Progress, battery
 from fastrng._cli.inputs import Input
 from fastrng._cli.law import Sample
@@ -20,9 +19,9 @@ from fastrng._cli.streams import is_text_lost
 from fastrng._engine.counter import Watched
 from fastrng._errors import FastrngError, InputError, NotEnoughDataError
 from fastrng._report.entry import INTERRUPTED, Entry
+from fastrng._report.pictures import Picture
 from fastrng._report.report import Report
 from fastrng._sources.segment import Segment
-from fastrng.plot._overview import pictures_of
 
 _CONNECT_SECONDS = 10
 # Each input's pictures take a second to draw.
@@ -73,12 +72,18 @@ class Session:
             raise
         except Exception as fault:
             error = explain(fault)
-        pictures = pictures_of(firsts[-1]) if report and firsts else ()
+        pictures: Sequence[Picture] = ()
+        if report and firsts:
+            from fastrng.plot._overview import pictures_of
+
+            pictures = pictures_of(firsts[-1])
         return Entry(input.name, report, error, pictures)
 
     def _reports(self, source: Any, progress: Progress | None) -> Iterator[Report]:
         if isinstance(source, Streams):
             options = {key: self.options[key] for key in ("n", "alpha", "workers")}
+            from fastrng._battery.independence import independence
+
             yield independence(source.factory, source.seeds, progress=progress, **options)
             return
         if isinstance(source, Sample):

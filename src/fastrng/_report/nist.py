@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fastrng._results import Judgement, Result, Skipped
 from fastrng._wording import counted, pvalue_text
-from fastrng.stats._nist.suite import suite
 
 _RULE = "-" * 78
 UNEVEN_BELOW = 1e-4
@@ -20,6 +19,8 @@ def is_nist(result: Result) -> bool:
 
 def _rows(results: Sequence[Result], skipped: Sequence[Skipped]) -> Iterator[Result | Skipped]:
     """In NIST's order. A test that did not apply keeps its usual number of rows."""
+    from fastrng.stats._nist.suite import suite
+
     for method in suite().methods:
         own = [result for result in results if result.test == method.title]
         yield from own or [s for s in skipped if s.name == method.title][:1] * len(method.labels)

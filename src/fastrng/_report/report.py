@@ -1,7 +1,6 @@
 """`Report`: a judgement, with the forms in which it is shown."""
 
 from fastrng._report.entry import Entry, Illustrated
-from fastrng._report.pages import as_page, report_html
 from fastrng._report.spreadsheet import as_csv
 from fastrng._report.terminal import as_text
 
@@ -44,9 +43,13 @@ class Report(Illustrated):
 
     def to_html(self, name: str = "") -> str:
         """A self-contained page, with `name` in its title."""
+        from fastrng._report.pages import as_page
+
         return as_page([Entry(str(name), self)])
 
     def _repr_html_(self) -> str:
+        from fastrng._report.pages import report_html
+
         return report_html(self)
 
     def __str__(self) -> str:

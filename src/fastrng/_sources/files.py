@@ -13,8 +13,6 @@ from fastrng._sources.npy import is_npy, npy_reader
 from fastrng._sources.pieces import GIVES_TEXT, ByteStream, stream_of
 from fastrng._sources.raw import FileReader, Storage, StreamReader
 from fastrng._sources.reader import DEFAULT_BITS, Declared, Reader
-from fastrng._sources.text.encoding import as_text
-from fastrng._sources.text.steps import text_reader
 from fastrng._sources.unpacking import gunzipped, is_gzip
 
 # A pipe may be endless. With no length given it is read to its end, or this far.
@@ -99,4 +97,8 @@ def _formatted_reader(stream: ByteStream, declared: Declared, path: str | None) 
         encoding = encoding or sniffing.marked_encoding(stream.peek(4)) or "utf-8"
     elif encoding is None or sniffing.is_stuck(stream) or sniffing.is_level(stream):
         return None
+    # Raw bytes do not pay for these imports.
+    from fastrng._sources.text.encoding import as_text
+    from fastrng._sources.text.steps import text_reader
+
     return text_reader(as_text(stream, encoding, declared))

@@ -18,8 +18,6 @@ from fastrng._sources.numbers import SHORT_SAMPLE, SIGN_SAMPLE, Decoding, as_arr
 from fastrng._sources.pieces import ByteStream, Pieces
 from fastrng._sources.raw import Storage, StreamReader
 from fastrng._sources.reader import Declared, Reader
-from fastrng._sources.text.encoding import as_text
-from fastrng._sources.text.steps import text_reader
 
 # The most that are asked for at once.
 _BATCH = 1 << 16
@@ -150,6 +148,9 @@ def _strings_reader(items: Iterator[Any], declared: Declared) -> Reader:
             )
         count, length = count + len(lines), len(joined) // max(1, len(lines)) or 1
         return np.frombuffer(joined.encode(errors="replace"), np.uint8) if lines else None
+
+    from fastrng._sources.text.encoding import as_text
+    from fastrng._sources.text.steps import text_reader
 
     text = as_text(ByteStream(fetch), "utf-8", declared)
     return text_reader(replace(text, medium="strings", unit="item"))

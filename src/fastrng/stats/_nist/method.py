@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._checks import whole
 from fastrng._results import display_name
+from fastrng.stats import _special as special
 from fastrng.stats._nist.sequences import Sequences
 from fastrng.stats._tails import LOG_2
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._engine.contract import Counts
 from fastrng._results import Result, display_name, result_from_log
+from fastrng.stats import _special as special
 from fastrng.stats import _tails as tails
 from fastrng.stats._nist.method import Floats, Method
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from fastrng._errors import InputError
 from fastrng._native import lib
+from fastrng.stats import _special as special
 from fastrng.stats._nist.method import (
     Floats,
     InClasses,

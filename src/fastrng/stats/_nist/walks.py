@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
+from fastrng.stats import _special as special
 from fastrng.stats._nist.method import (
     Floats,
     Method,
