@@ -25,8 +25,8 @@ def test_help(race):
     def python(*arguments):
         return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
 
-    ours, peer = python("-m", "fastrng", "--help"), python("-c", "import typer")
-    race.against("importing Typer", ours, peer, rounds=7)
+    ours, peer = python("-m", "fastrng", "--help"), python("-c", "import click")
+    race.against("importing Click", ours, peer, rounds=7)
 
 
 def test_checkpoint(race, tmp_path):
