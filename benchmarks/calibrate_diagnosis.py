@@ -64,8 +64,8 @@ def matrix(singles):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--suite", default="default")
-    parser.add_argument("--runs", type=int, default=2400)
-    parser.add_argument("--longest", type=lambda text: int(float(text)), default=10**7)
+    parser.add_argument("--runs", type=int, default=2040)
+    parser.add_argument("--longest", type=lambda text: int(float(text)), default=3 * 10**6)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="*", help="faults, as in stale or bias+stale")
     parser.add_argument("--processes", type=int, help="one a core by default")

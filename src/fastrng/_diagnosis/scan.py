@@ -15,7 +15,7 @@ Counts = NDArray[Any]
 # Log-likelihood ratios that no stretch of a steady stream reaches; one at an end has fewer rivals.
 _SURE, _SURE_AT_AN_END = 22.0, 14.0
 # An end is taken to lie wherever the log-likelihood is within this of its best.
-_DOUBT = 7.0
+_DOUBT = 8.0
 _BINOMIAL = 1.5
 _LENGTH_RATIO = 1.25
 _MOST_STRETCHES = 4
