@@ -180,6 +180,15 @@ def test_what_nothing_explains_is_only_observed(rng, words):
     assert stats.bit_pairs(words).finding in diagnosis.text
 
 
+def test_chance_is_given_no_story(rng):
+    """At so high a level, most sound streams fail."""
+    reports = [
+        battery(rng.bytes(20_000), suite=[*QUICK, "rotations"], alpha=0.9) for _ in range(12)
+    ]
+    kinds = [diagnosis.kind for report in reports for diagnosis in report.diagnoses]
+    assert set(kinds) == {"unexplained"}
+
+
 def test_a_fault_in_diagnosis_does_not_lose_the_verdict(monkeypatch):
     monkeypatch.setattr(diagnose, "peel", None)
     with pytest.warns(RuntimeWarning, match="no cause could be looked for"):

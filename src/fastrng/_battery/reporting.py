@@ -73,13 +73,10 @@ class Judge:
 
             with _as_a_warning("no picture could be made"):
                 exhibits = tuple(exhibits_of(judged, counter.plan, counter.tally, sample))
-        notes = judged.notes
-        if (
-            counter.numbers > (held := opening_numbers(self.plan.layout))
-            and not self.plan.layout.form
-        ):
-            notes += (f"Causes that hold throughout were sought in the first {held:,} values.",)
-        notes += (*_about_entropy(judged, self.plan.layout),)
+        notes = (*judged.notes, *_about_entropy(judged, self.plan.layout))
+        if sample is not None and 0 < len(sample) < counter.numbers:
+            held = f"{len(sample):,} {sample.places.noun}s"
+            notes += (f"Causes that hold throughout were sought in the first {held}.",)
         return Report(**vars(replace(judged, notes=notes)), _exhibits=exhibits, _docs=docs)
 
     def _sample(self, counter: Counter) -> "Sample":

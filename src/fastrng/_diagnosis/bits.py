@@ -81,11 +81,9 @@ def _evened(lens: Lens, ones: Chances) -> Sample:
 
 
 def biased_bits(sample: Sample) -> Cause | None:
-    lens = sample.natural
-    if not lens.has_fair_bits:
+    if sample.layout.is_converted:
         return None
-    if lens.size == 1 and len(sample.lenses) > 1:
-        lens = _lens_with_a_biased_bit(sample)
+    lens = _lens_with_a_biased_bit(sample)
     total, counts = len(lens.words), lens.ones
     varies = (counts > 0) & (counts < total)
     z = varies * (2 * counts - total) / math.sqrt(total)
@@ -119,7 +117,7 @@ def _lens_with_a_biased_bit(sample: Sample) -> Lens:
         total = len(lens.words)
         return float(np.square(2.0 * lens.ones - total).max() / total - 2 * math.log(lens.width))
 
-    return max(sample.lenses, key=strength)
+    return max((lens for lens in sample.lenses if lens.size >= sample.natural.size), key=strength)
 
 
 def _fits_a_chain(counts: NDArray[np.int64], ones: float, changes: float) -> bool:

@@ -1,10 +1,15 @@
 """Quick counts on arrays of words."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fastrng._native import lib
 from fastrng._sources.layout import Words
+
+# Words so far apart stand at the same place in a record of any usual size, but are not neighbours.
+FAR = 840
 
 
 def histogram(words: Words, cells: int) -> NDArray[np.int64]:
@@ -52,3 +57,23 @@ def chosen_keys(
     array = words, words.itemsize, len(words)
     found = lib.fr_choose_keys(*array, width, length, most, tail, places, keys, room)
     return places[:found], keys[:found]
+
+
+def outside(total: int, starts: NDArray[Any], stops: NDArray[Any]) -> NDArray[np.bool_]:
+    edges = np.zeros(total + 2, np.int8)
+    np.add.at(edges, starts, 1)
+    np.add.at(edges, stops, -1)
+    return edges.cumsum(dtype=np.int8)[:total] == 0
+
+
+def matches(words: Words, lag: int) -> NDArray[np.bool_]:
+    """Which words equal the one `lag` before."""
+    same = np.zeros(len(words), bool)
+    np.equal(words[lag:], words[: max(0, len(words) - lag)], out=same[lag:])
+    return same
+
+
+def correlation(values: NDArray[Any]) -> float:
+    """Of each value with the next."""
+    centred = values - values.mean()
+    return float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0

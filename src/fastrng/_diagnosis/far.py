@@ -25,7 +25,7 @@ from fastrng._diagnosis.timeline import (
     REPEATS,
     Timeline,
 )
-from fastrng._diagnosis.trial import Bench
+from fastrng._diagnosis.trial import Bench, Trial
 from fastrng._engine.contract import Counts
 from fastrng._sources.layout import Words
 from fastrng.stats._phrases import share
@@ -188,3 +188,34 @@ def faint_bias(opening: Sample, counts: Counts) -> Cause | None:
     likeness = lens.replaced(bits.random_bits(lens, np.full(lens.width, min(1, max(0, chance)))))
     fact = f"{share(ones, total)} of the bits are ones, not 50%."
     return Cause("bias", fact, {"ones": ones / total}, likeness=likeness)
+
+
+def causes(opening: Sample, witnesses: Trial, bench: Bench) -> list[Cause]:
+    counted = [(test, witnesses.tally.counts.get(n)) for n, test in enumerate(witnesses.plan.tests)]
+    found: list[Cause] = []
+    for test, counts in counted[::-1]:
+        if counts and isinstance(test, Timeline):
+            found += stretches(opening, test, counts, bench)
+        if counts and isinstance(test, LateRules) and not any(c.kind == "rule" for c in found):
+            rule = late_rule(opening, test, counts, bench)
+            found += [rule] if rule and not any(_overlap(rule, other) for other in found) else []
+    return found
+
+
+def _overlap(one: Cause, other: Cause) -> bool:
+    return bool(one.stretch and other.stretch and one.stretch.overlaps(other.stretch))
+
+
+def merged(near: Cause, distant: Cause, opening: int) -> Cause | None:
+    """The one cause that the opening and the rest of the stream have both shown, if they have."""
+    if distant.stretch is None or distant.stretch.low >= opening:
+        return None
+    if near.stretch is None:
+        covers = distant.stretch.start < opening // 2 and near.kind == distant.kind
+        return distant if covers else None
+    if near.stretch.high < opening:
+        return None
+    stretch = Stretch(
+        near.stretch.start, distant.stretch.stop, near.stretch.low, distant.stretch.high
+    )
+    return replace(near, stretch=stretch)

@@ -60,23 +60,18 @@ def _chosen(lens: Lens, bits: Sequence[int], kind: str, fact: str) -> Cause:
         words |= (lens.words >> start & (1 << length) - 1) << filled
         filled += length
     width, is_low = len(bits), bool(np.array_equal(words, lens.words))
-    stated = {"width": lens.width} if lens.size > 1 else {}
-    flags = ",".join(str(at) if n == 1 else f"{at}-{at + n - 1}" for at, n in runs)
-    python = f"range({runs[0][0]}, {bits[-1] + 1})" if len(runs) == 1 else ""
-    cure = f"--use-bits {flags} (bits={python} in fastrng.read)"
+    options = "--use-bits " + ",".join(
+        str(at) if n == 1 else f"{at}-{at + n - 1}" for at, n in runs
+    )
+    python = f" (bits=range({bits[0]}, {bits[-1] + 1}) in fastrng.read)" * (len(runs) == 1)
     if is_low and _stated_size_holds(lens, width):
-        stated, cure = {"width": width}, f"--width {width} (width={width})"
-    elif stated:
-        cure = f"--width {lens.width} {cure}"
-    details = {
-        "bits": list(bits),
-        "width": width,
-        "of": lens.width,
-        "options": cure.partition(" (")[0],
-    }
+        options, python = f"--width {width}", f" (width={width})"
+    elif lens.size > 1:
+        options = f"--width {lens.width} {options}"
+    details = {"bits": list(bits), "width": width, "of": lens.width, "options": options}
     mended = lens.reread(words, Layout.of_width(width))
     can_be_stated = lens.size == 1 or lens.sample.places.origin.first_byte == 0
-    cure = f"Read with {cure}" if can_be_stated else "Without the other bits"
+    cure = f"Read with {options}{python}" if can_be_stated else "Without the other bits"
     return Cause(kind, fact, details, mended, cure)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fastrng._diagnosis import bits, damage, narrow, repetition, rules, values
+from fastrng._diagnosis import bits, copies, damage, narrow, repeats, rules, values
 from fastrng._diagnosis.cause import Cause
 from fastrng._diagnosis.sample import Sample
 from fastrng._diagnosis.stretches import Gauge, is_steady, odd_stretch, of_common_values, of_repeats
@@ -22,16 +22,16 @@ _PLAIN: Sequence[Finder] = (
     damage.line_ends,
     damage.text,
     damage.lost_zeros,
-    repetition.constant_run,
+    repeats.constant_run,
     narrow.few_bits,
-    repetition.copies,
+    copies.copies,
 )
 # Each counts on those before it being ruled out. Stale reads can hide a copy, a frequent value a
 # narrow word, and uneven values a few stale reads; so those are looked for again.
 _OF_VALUES: Sequence[Finder] = (
     partial(bits.sticky_bits, surely=True),
-    repetition.stale_reads,
-    repetition.copies,
+    repeats.stale_reads,
+    copies.copies,
     narrow.few_values,
     values.frequent_values,
     narrow.few_bits,
@@ -39,8 +39,8 @@ _OF_VALUES: Sequence[Finder] = (
     bits.biased_bits,
     narrow.stuck_bits,
     values.distribution,
-    repetition.stale_reads,
-    repetition.repeated_values,
+    repeats.stale_reads,
+    copies.repeated_values,
 )
 
 
@@ -55,7 +55,7 @@ def peel(
     `sample`, if they have run. In a part of a stream, no smaller part is looked for."""
     # Clumps of equal words would pass for odd stretches, so a steady cause of those goes first.
     in_a_stretch = (
-        partial(_throughout, finder=repetition.stale_reads, gauges=of_repeats),
+        partial(_throughout, finder=repeats.stale_reads, gauges=of_repeats),
         narrow.few_values,
         partial(_throughout, finder=values.frequent_values, gauges=of_common_values),
         partial(_stretch, bench=bench),
@@ -114,9 +114,9 @@ def within(part: Sample, bench: Bench, kinds: Sequence[str], fact: str) -> Cause
         named = [kind for kind in kinds if kind in ("bias", "stale") and len(part) > _SHORT]
         return Cause(next(iter(named), "unexplained"), fact)
     # No way of reading the source helps a part of it.
-    if cause.kind == "stuck":
-        cause = replace(cause, remark="")
-    return replace(cause, kind="stuck" if cause.kind == "narrow" else cause.kind, likeness=None)
+    if cause.kind in ("stuck", "narrow"):
+        cause = replace(cause, kind="stuck", remark="")
+    return replace(cause, likeness=None)
 
 
 def _stretch(sample: Sample, bench: Bench) -> Cause | None:

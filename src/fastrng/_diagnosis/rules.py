@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fastrng._diagnosis.cause import Cause
+from fastrng._diagnosis.counting import correlation
 from fastrng._diagnosis.places import Stretch
-from fastrng._diagnosis.repetition import correlation
 from fastrng._diagnosis.sample import Lens, Sample
-from fastrng._diagnosis.trial import Bench, Suggestion, Trial
+from fastrng._diagnosis.trial import BEYOND_CHANCE, Bench, Suggestion, Trial
 from fastrng._engine.plan import Plan
 from fastrng._sources.layout import View
 from fastrng.stats._structure.late import FIRST_PLACE, PROBES, SEEN, LateRules, Probe
@@ -189,10 +189,12 @@ def rule_in_a_stretch(sample: Sample, bench: Bench) -> Cause | None:
     return None
 
 
-def dependence(sample: Sample, trial: Trial) -> Cause:
+def dependence(sample: Sample, trial: Trial) -> Cause | None:
     """With no rule to name, what the strongest test observed. It stands if shuffling mends it."""
     lens = sample.lenses[0]
     strongest = min(trial.failing, key=lambda result: result.log10_pvalue)
+    if -strongest.log10_pvalue <= BEYOND_CHANCE:
+        return None
     seen, details = strongest.finding or "", {}
     if abs(r := _neighbours_correlation(lens)) > 0.01:
         seen, details = f"Each has a correlation of {r:.2g} with the next.", {"correlation": r}

@@ -14,6 +14,9 @@ from fastrng._results import Diagnosis, Result
 from fastrng._sources.layout import Layout, Words
 from fastrng._sources.reader import Reader
 
+# Minus log₁₀ p. A weaker result may be chance, which shuffling would mend too.
+BEYOND_CHANCE = 9
+
 
 class _Numbers(Reader):
     def __init__(self, numbers: Words, layout: Layout) -> None:
@@ -60,9 +63,10 @@ class Trial:
             counts = self.tally.counts.get(number)
             if counts and type(test).suggest is not Test.suggest:
                 names = [each.name for each in test.judge(counts, layout) if each.name in failing]
-                for cause in test.suggest(counts, layout) if names else ():
+                evidence = -min((failing[name] for name in names), default=0)
+                for cause in test.suggest(counts, layout) if evidence > BEYOND_CHANCE else ():
                     named = replace(cause, results=cause.results or tuple(names))
-                    yield Suggestion(test, named, -min(failing[name] for name in names))
+                    yield Suggestion(test, named, evidence)
 
 
 @dataclass(frozen=True)

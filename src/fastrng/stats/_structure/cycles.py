@@ -22,6 +22,8 @@ _WINDOW_BITS = 128
 _ANCHOR_BITS = 136
 _MOST_ANCHORS = 1 << 16
 _PLACES_TO_CONFIRM = 2
+# In bits. A word that sticks echoes at shorter distances.
+_LEAST_OFFSET = 1024
 _HASH, _CHECK, _POSITION = range(3)
 
 
@@ -147,7 +149,7 @@ class Cycles(Test):
     def suggest(self, counts: Counts, layout: Layout) -> Sequence[Diagnosis]:
         """One place gives the offset, and the others confirm it."""
         echo = _echo(counts["anchors"])
-        if echo is None or len(echo.places) < _PLACES_TO_CONFIRM:
+        if echo is None or len(echo.places) < _PLACES_TO_CONFIRM or echo.offset < _LEAST_OFFSET:
             return []
         places = np.concatenate([[0], np.sort(counts["anchors"][:, _POSITION]), [counts["bits"]]])
         first, last = np.searchsorted(places, [echo.places[0], echo.places[-1]]).tolist()
