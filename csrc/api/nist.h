@@ -51,7 +51,8 @@ enum { FR_NIST_LARGEST_RADIX = 199 };
 /* Sets two counts for each whole sequence: of its first n/2 bins, those whose power is below each
  * of two limits, which lie close together, the lower first. They are -1 if too many bins were too
  * close to tell. stats/_nist/fourier.py makes the tables and the scratch. */
-void fr_nist_spectrum(const uint64_t *rows, const fr_span *span, size_t height,
+void fr_nist_spectrum(const uint64_t *rows, const fr_span *span, size_t height, size_t width,
                       const uint32_t *column_steps, const float *column_roots,
                       const uint32_t *row_steps, const float *row_roots, const float *fine,
-                      const float *coarse, void *scratch, const double *limits, int64_t *counts);
+                      const float *coarse, const float *chirp, const float *filter, void *scratch,
+                      const double *limits, int64_t *counts);

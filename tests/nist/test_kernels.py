@@ -95,7 +95,7 @@ def test_bins_below_a_limit(backend, length):
         assert fourier.count_below(packed(samples(length)), np.full(2, limit)).tolist() == below
 
 
-@pytest.mark.parametrize("length", [10_000, 10_935, 199 * 77, 32_768])
+@pytest.mark.parametrize("length", [10_000, 10_935, 199 * 77, 32_768, 521, 10_007, 2 * 9901])
 def test_bins_closer_to_the_limit_than_single_precision_can_tell(backend, length):
     for bits in samples(length)[:5]:
         powers, sequence = slow.powers(bits), packed(bits[None])

@@ -4,6 +4,7 @@ import math
 import threading
 from contextlib import nullcontext
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,12 @@ _RADICES = (10, 8, 5, 4, 3, 2, *range(7, _LARGEST_RADIX + 1, 2))
 _LANES = 16
 # Below this, most lanes of the kernel would be idle.
 _SHORTEST_FOR_KERNEL = 512
+# A chirp's tables take 24 bytes a bit, and are kept.
+_LONGEST_CHIRP = 1 << 24
 _BITS_AT_ONCE = 1 << 16
 # Threads take turns at transforms that need more than about 200 MB.
 _LARGE_IN_KERNEL, _LARGE_IN_DOUBLE = 1 << 26, 1 << 21
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME, _PLANNING = threading.Lock(), threading.Lock()
 
 
 def refusal(length: int) -> str | None:
@@ -40,7 +43,7 @@ def count_below(sequences: Sequences, limits: Floats) -> NDArray[np.int64]:
     """For each sequence, how many of the first n // 2 bins have less power than each of two
     limits, which lie close together, the lower first."""
     length, counts = sequences.length, np.full((sequences.count, 2), -1, np.int64)
-    if length >= _SHORTEST_FOR_KERNEL and _radices(length):
+    if length >= _SHORTEST_FOR_KERNEL and (_radices(length) or length <= _LONGEST_CHIRP):
         with _ONE_AT_A_TIME if length > _LARGE_IN_KERNEL else nullcontext():
             _count_in_kernel(sequences, limits, counts)
     left, step = np.flatnonzero(counts[:, 0] < 0), max(1, _BITS_AT_ONCE // length)
@@ -62,12 +65,12 @@ def _count_in_double(rows: NDArray[np.uint64], length: int, limits: Floats) -> N
 
 
 def _count_in_kernel(sequences: Sequences, limits: Floats, counts: NDArray[np.int64]) -> None:
-    height, *tables = _plan(sequences.length)
-    width = sequences.length // height
-    # A line of work, then the matrix's upper half and a spare stripe for prefetches to land in.
-    points = max(height, width) + (height // 2 // _LANES + 2) * (width + 2 * _LANES) + 1
+    with _PLANNING:
+        rows, height, width, *tables = _plan(sequences.length)
+    # A line of work, then the matrix's rows and spare stripes for prefetches to land in.
+    points = max(height, width) + (rows // _LANES + 2) * (width + 2 * _LANES) + 1
     scratch = np.empty((points, 2, _LANES), np.float32)
-    sequences.run_whole(lib.fr_nist_spectrum, height, *tables, scratch, limits, counts)
+    sequences.run_whole(lib.fr_nist_spectrum, height, width, *tables, scratch, limits, counts)
 
 
 @lru_cache
@@ -99,12 +102,43 @@ def _side(length: int) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
     return np.append(order, radices).astype(np.uint32), np.concatenate(stages)
 
 
+def _chirp_sides(length: int) -> tuple[int, int]:
+    """The smallest matrix, nearly square, whose convolution gives n // 2 bins with no overlap."""
+    least = length + length // 2
+    root = math.isqrt(least)
+    near = range((root // 2 // _LANES + 1) * _LANES, 2 * root + _LANES, _LANES)
+    sides = [side for side in near if 30**32 % side == 0]
+    return min((pair for pair in product(sides, sides) if math.prod(pair) >= least), key=math.prod)
+
+
+def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
+    """A complex matrix as the kernel reads it: each stripe of columns, from top to bottom."""
+    parts = values.astype(np.complex64).view(np.float32).reshape(-1, columns // _LANES, _LANES, 2)
+    return parts.transpose(1, 0, 3, 2).copy()
+
+
+def _chirps(length: int, height: int, width: int) -> tuple[NDArray[np.float32], ...]:
+    """What multiplies the bits, and the spectrum of what they are then convolved with."""
+    chirp, other = np.zeros((2, height * width), complex)
+    chirp[:length] = np.exp(-1j * np.pi / length * (np.arange(length) ** 2 % (2 * length)))
+    other[: length // 2], other[1 - length :] = chirp[: length // 2], chirp[length - 1 : 0 : -1]
+    # The kernel takes the bits as halves, and does not scale its transforms.
+    spectrum = np.fft.fft(np.conj(other, out=other), norm="forward", out=other)
+    spectrum *= 2
+    return _in_stripes(chirp, width), _in_stripes(spectrum, height)
+
+
 @lru_cache(2)
 def _plan(length: int) -> tuple[Any, ...]:
-    """The height of the squarest matrix, and the tables of fr_nist_spectrum."""
-    width = next(side for side in range(math.isqrt(length), 0, -1) if length % side == 0)
-    height = length // width
-    rows = np.arange(height // 2 + 1)
-    fine = _roots(rows, np.arange(_LANES), length).transpose(0, 2, 1).copy()
-    coarse = _roots(np.arange(0, width + 2 * _LANES, _LANES), rows, length)
-    return height, *_side(height), *_side(width), fine, coarse
+    """How many of the matrix's rows are kept; its sides; and the tables of fr_nist_spectrum."""
+    chirps: Any = None, None
+    if _radices(length):
+        width = next(side for side in range(math.isqrt(length), 0, -1) if length % side == 0)
+        height = length // width
+        rows = np.arange(height // 2 + 1)
+    else:
+        height, width = _chirp_sides(length)
+        rows, chirps = np.arange(height), _chirps(length, height, width)
+    fine = _roots(rows, np.arange(_LANES), height * width).transpose(0, 2, 1).copy()
+    coarse = _roots(np.arange(0, width + 2 * _LANES, _LANES), rows, height * width)
+    return len(rows), height, width, *_side(height), *_side(width), fine, coarse, *chirps
