@@ -2,13 +2,17 @@
 
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 from typing import Any
 
 from fastrng._battery.doubling import until_failure
 from fastrng._battery.run import Progress, battery
+from fastrng._checks import worker_count
+from fastrng._cli.ahead import in_processes, is_small_file
 from fastrng._cli.inputs import Input
 from fastrng._cli.law import Sample
 from fastrng._cli.output import explain
@@ -26,6 +30,7 @@ from fastrng._sources.segment import Segment
 _CONNECT_SECONDS = 10
 # Each input's pictures take a second to draw.
 _MOST_ILLUSTRATED = 12
+_FEWEST_FOR_PROCESSES = 4
 
 
 @dataclass
@@ -40,26 +45,44 @@ class Session:
     def run(self, inputs: Sequence[Input]) -> list[Entry]:
         entries: list[Entry] = []
         try:
-            for number, input in enumerate(inputs, 1):
-                place = f" ({number}/{len(inputs)})" if len(inputs) > 1 else ""
-                entries.append(self._test(input, input.name + place))
-                _ration_pictures(entries)
-                self.printer.entry(entries[-1])
-                if entries[-1].error == INTERRUPTED:
-                    raise KeyboardInterrupt
+            with closing(self._entries(inputs)) as tested:
+                for entry in tested:
+                    entries.append(entry)
+                    _ration_pictures(entries)
+                    self.printer.entry(entries[-1])
+                    if entry.error == INTERRUPTED:
+                        raise KeyboardInterrupt
         finally:
             if entries:
                 self.printer.finish(entries)
         return entries
 
-    def _test(self, input: Input, label: str) -> Entry:
+    def _entries(self, inputs: Sequence[Input]) -> Generator[Entry, None, None]:
+        """The first is tested here in any case, so that other processes inherit what it imports."""
+        processes = worker_count(self.options["workers"])
+        is_plain = not (self.doubling or self.illustrated or self.options["executor"])
+        is_small = [False] + [is_plain and is_small_file(input) for input in inputs[1:]]
+        if processes == 1 or sum(is_small) < _FEWEST_FOR_PROCESSES:
+            is_small = [False] * len(inputs)
+        alone = Session(self.options | {"workers": 1}, False, Printer([]), False)
+        jobs = [partial(alone._test_apart, input) for input in compress(inputs, is_small)]
+        with closing(in_processes(jobs, min(processes, len(jobs)))) as ready:
+            for number, input in enumerate(inputs):
+                place = f" ({number + 1}/{len(inputs)})" if len(inputs) > 1 else ""
+                entry = next(ready, None) if is_small[number] else None
+                yield entry or self._test(input, input.name + place)
+
+    def _test_apart(self, input: Input) -> Entry:
+        return self._test(input, None).without_pictures()
+
+    def _test(self, input: Input, label: str | None) -> Entry:
         report = error = None
         firsts: list[Segment] = []
         source = input.source
         if self.illustrated and not isinstance(source, Streams | Sample):
             source = Watched(source, firsts.append)
         try:
-            with progress_bar(label) as progress:
+            with progress_bar(label) if label else nullcontext() as progress:
                 for latest in self._reports(source, progress):
                     report = latest
         except NotEnoughDataError as shortage:

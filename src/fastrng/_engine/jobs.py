@@ -47,7 +47,7 @@ def run_jobs(
         with ThreadPoolExecutor(workers, "fastrng", setattr, (_thread, "halt", halt)) as pool:
             try:
                 in_flight = workers + min(3 * workers + 8, _MOST_SPARE_JOBS)
-                yield from _in_order(jobs, pool.submit, in_flight)
+                yield from in_order(jobs, pool.submit, in_flight)
             finally:
                 halt.set()
 
@@ -66,7 +66,7 @@ def _on_executor(jobs: Iterable[Callable[[], T]], executor: Any) -> Iterator[T]:
         else:
             submit, size = executor.submit, getattr(executor, "_max_workers", 0)
         checked = (partial(_in_release, _release(), job) for job in jobs)
-        yield from _in_order(checked, submit, max(_LEAST_REMOTE_JOBS, 2 * size))
+        yield from in_order(checked, submit, max(_LEAST_REMOTE_JOBS, 2 * size))
     except BrokenExecutor as error:
         raise FastrngError(
             "the executor lost a worker and cannot go on; run again, with a checkpoint to keep "
@@ -101,7 +101,7 @@ def _in_release(release: str, job: Callable[[], T]) -> T:
     return job()
 
 
-def _in_order(
+def in_order(
     jobs: Iterable[Callable[[], T]], submit: Callable[..., Any], in_flight: int
 ) -> Iterator[T]:
     pending: deque[Any] = deque()
