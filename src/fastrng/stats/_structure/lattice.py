@@ -14,6 +14,7 @@ from fastrng._engine.contract import Counts, Test, in_battery
 from fastrng._results import Result
 from fastrng._sources.layout import Layout, Words
 from fastrng.stats import _phrases as phrases
+from fastrng.stats._reduction import reduced
 from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict, fractions
 
 Part = Literal["", "high half", "low half"]
@@ -36,24 +37,28 @@ def _short_relations(words: Words, m: int, terms: int, windows: int) -> list[lis
     Differences remove a generator's additive constant. In the lattice, a row holds c and then the
     sums; reduction makes both small at once.
     """
-    from flint import fmpz_mat
-
-    x = words[: windows * (terms + 1)].reshape(windows, -1).astype(object)
-    differences = ((x[:, 1:] - x[:, :-1]) % m).T.tolist()
-    rows = [[int(i == j) for j in range(terms)] + differences[i] for i in range(terms)]
-    rows += [[0] * terms + [m * (i == j) for j in range(windows)] for i in range(windows)]
-    reduced = fmpz_mat(rows).lll(delta=0.9).tolist()
-    relations = ([(int(c) + m // 2) % m - m // 2 for c in row[:terms]] for row in reduced)
+    x = (
+        words[: windows * (terms + 1)]
+        .reshape(windows, -1)
+        .astype(np.int64 if m < 2**63 else object)
+    )
+    basis = np.diag(np.array([1] * terms + [m] * windows, x.dtype))
+    basis[:terms, terms:] = ((x[:, 1:] - x[:, :-1]) % m).T
+    rows = reduced(basis, windows + _CANDIDATES)
+    relations = ([(c + m // 2) % m - m // 2 for c in row[:terms]] for row in rows)
     return [relation for relation in relations if any(relation)][:_CANDIDATES]
 
 
 def _sums(words: Words, m: int, relation: list[int], step: int) -> NDArray[Any]:
     """c·x modulo m, exactly, on windows `step` apart."""
-    windows = np.lib.stride_tricks.sliding_window_view(words, len(relation))[::step]
+    if step == len(relation):
+        windows = words[: len(words) // step * step].reshape(-1, step)
+    else:
+        windows = np.lib.stride_tricks.sliding_window_view(words, len(relation))[::step]
     if m & (m - 1):
         return windows.astype(object) @ np.array(relation, object) % m
     factors = np.array([c % m for c in relation], np.uint64)
-    return (windows * factors).sum(axis=1, dtype=np.uint64) & np.uint64(m - 1)
+    return windows @ factors & np.uint64(m - 1)
 
 
 def _agreement(words: Words, m: int, relation: list[int]) -> tuple[float, int]:
@@ -124,6 +129,7 @@ class Lattice(Search):
     """
 
     title = "lattice"
+    version = 2
     part: Part = ""
 
     @property
