@@ -9,7 +9,8 @@ size_t fr_linear_complexity(const uint64_t *sequence, size_t bits, uint64_t *scr
 
 /* Looks for x[n] = f(x[n-j], x[n-k]) within `tolerance`, for lags up to `window` <= 2^17, at
  * n = window and the 16 places after. f is a + b, a - b, -a - b or a xor b for `operation` 0 to
- * 3. `scratch` holds FR_SEARCH_TABLE + 1 + 2·window items. `best` is {matches, j, k}, and is only improved. */
+ * 3. `scratch` holds FR_SEARCH_TABLE + 1 + 2·window items. `best` is {matches, j, k}, and is only
+ * improved. */
 void fr_find_lags(const uint32_t *x, size_t window, unsigned operation, uint32_t tolerance,
                   uint32_t *scratch, int64_t *best);
 /* Looks for a lag r in 1..lags and a multiplier a with a·U[i] = targets[r + i] (mod 1), for i
@@ -43,8 +44,9 @@ void fr_find_biased_xor(const uint64_t *rows, size_t optional, size_t last, unsi
 
 /* The least p <= limit such that the last `window` words also stand p words earlier, or 0. */
 size_t fr_find_period(const void *words, unsigned size, size_t count, size_t window, size_t limit);
-/* Finds the places where the padded stream shows a fixed byte, at any bit offset, and the hash of
- * the next 64 bits has `level` leading zeros. Each gives a row: the hash, the 64 bits after those,
- * and start + its position. Returns the number of rows, or capacity + 1 if there are more. */
-size_t fr_find_anchors(const uint64_t *stream, uint64_t bits, uint64_t start, unsigned level,
-                       uint64_t *rows, size_t capacity);
+/* In the first `bits` bits of the stream of the words' low `width` bits, finds the places that show
+ * a fixed byte, at any bit offset, where the hash of the next 64 bits has `level` leading zeros.
+ * Each gives a row: the hash, the 64 bits after those, and start + its position. Returns the number
+ * of rows, or capacity + 1 if there are more. */
+size_t fr_find_anchors(const void *words, unsigned size, unsigned width, uint64_t bits,
+                       uint64_t start, unsigned level, uint64_t *rows, size_t capacity);

@@ -92,7 +92,9 @@ FR_INLINE vu64 v_popcount64(vu64 vector) {
 
 /* A carry-save adder on every bit: adds a and b into *sum, and returns the carry. */
 FR_INLINE vu64 v_add_bits(vu64 *sum, vu64 a, vu64 b) {
-    vu64 carry = (*sum & a) | (*sum & b) | (a & b);
+    /* The first form is one instruction of AVX-512; the second shares a ^ b with the sum. */
+    vu64 carry =
+        FR_VECTOR_BYTES == 64 ? (*sum & a) | (*sum & b) | (a & b) : (*sum & (a ^ b)) | (a & b);
     *sum ^= a ^ b;
     return carry;
 }

@@ -5,6 +5,14 @@ typedef struct {
     vu64 ones, twos, fours, eights_counted;
 } bit_counter;
 
+#define BLOCK_BYTES (8 * FR_VECTOR_BYTES)
+
+/* The hardware prefetcher stops at each page's end; asking ahead keeps memory busy. */
+FR_INLINE void prefetch_block(const uint8_t *block) {
+    for (size_t line = 0; line < BLOCK_BYTES; line += 64)
+        __builtin_prefetch((const void *)((uintptr_t)block + 2048 + line));
+}
+
 /* Adds eight vectors into the counter's low bits, and returns the carries of weight 8. */
 FR_INLINE vu64 carry_of_eight(bit_counter *counter, const vu64 *x) {
     vu64 twos[4];

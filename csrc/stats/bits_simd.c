@@ -3,15 +3,6 @@
 
 #include "api/bits.h"
 
-/* The hardware prefetcher stops at each page's end; asking ahead keeps memory busy. */
-#define PREFETCH_BYTES 4096
-#define BLOCK_BYTES (8 * FR_VECTOR_BYTES)
-
-FR_INLINE void prefetch_block(const uint8_t *block) {
-    for (size_t line = 0; line < BLOCK_BYTES; line += 64)
-        __builtin_prefetch((const void *)((uintptr_t)block + PREFETCH_BYTES + line), 0, 2);
-}
-
 FR_KERNEL_RETURNING(uint64_t, fr_count_ones, (const void *data, size_t bytes), (data, bytes)) {
     const uint8_t *at = data;
     bit_counter counter = {0};
@@ -33,9 +24,18 @@ FR_INLINE uint64_t changes_in_word(uint64_t word, uint64_t before, unsigned widt
     return (uint64_t)__builtin_popcountll(word ^ (word >> 1 | (before & 1) << (width - 1)));
 }
 
+/* Each lane of x, moved on by one bit of the stream. */
+FR_INLINE vu64 one_bit_later(vu64 x, vu64 before, unsigned width, unsigned size) {
+    uint64_t lowest = UINT64_MAX / fr_low_mask(8 * size), highest = lowest << (8 * size - 1);
+    if (size == 4 && width == 32)
+        return (vu64)((vu32)x >> 1 | (vu32)before << 31);
+    if (width == 8 * size)
+        return (x >> 1 & ~highest) | (before << (width - 1) & highest);
+    return (x >> 1 & ~highest) | (before & lowest) << (width - 1);
+}
+
 FR_INLINE void count_changes(const void *words, unsigned width, size_t count, uint64_t *counts,
                              unsigned size) {
-    uint64_t lowest = UINT64_MAX / fr_low_mask(8 * size), highest = lowest << (8 * size - 1);
     uint64_t first = fr_word_at(words, 0, size);
     bit_counter ones = {0}, changes = {0};
     size_t i = 1;
@@ -46,7 +46,7 @@ FR_INLINE void count_changes(const void *words, unsigned width, size_t count, ui
         for (size_t v = 0; v < 8; v++) {
             vu64 x = block[v] = v_load(at + v * FR_VECTOR_BYTES);
             vu64 before = v_load(at + v * FR_VECTOR_BYTES - size);
-            changed[v] = x ^ ((x >> 1 & ~highest) | (before & lowest) << (width - 1));
+            changed[v] = x ^ one_bit_later(x, before, width, size);
         }
         add_eight(&ones, block);
         add_eight(&changes, changed);
@@ -64,7 +64,11 @@ FR_INLINE void count_blocks(const void *words, unsigned width, size_t count, siz
                             int64_t *row, unsigned size) {
     for (size_t start = 0; start < count; start += block, row += FR_BLOCK_COUNTS) {
         const uint8_t *at = (const uint8_t *)words + start * size;
-        count_changes(at, width, FR_MIN(block, count - start), (uint64_t *)row, size);
+        size_t length = FR_MIN(block, count - start);
+        if (width == 8 * size)
+            count_changes(at, 8 * size, length, (uint64_t *)row, size);
+        else
+            count_changes(at, width, length, (uint64_t *)row, size);
         row[2] = start && fr_word_at(at, 0, size) >> (width - 1) != (at[-(ptrdiff_t)size] & 1);
     }
 }

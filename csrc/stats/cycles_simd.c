@@ -1,6 +1,7 @@
 /* Searches for output that comes again. */
 #include "simd/kernel.h"
 
+#include "api/sources.h"
 #include "api/structure.h"
 
 FR_INLINE size_t short_period(const void *words, size_t count, size_t window, size_t limit,
@@ -42,38 +43,50 @@ FR_INLINE uint64_t anchor_hash(uint64_t x) {
 FR_INLINE vu64 marked_places(vu64 x, unsigned more) {
     vu64 any = x | x << 1;
     any |= any << 2;
-    any |= any << 3;
-    any |= any << more / 2 | any << more;
+    any |= any << (more ? 4 : 3);
+    any |= any << (more ? more - 1 : 0);
     return x & ~(any << 1) & 0xFFFFFFFF00000000u;
 }
 
+/* The stream is packed a block at a time, which stays in the fastest cache. */
+enum { BLOCK_WORDS = 1024, OVERLAP_WORDS = 5, PADDING = 2 * FR_LANES(uint64_t) };
+
 FR_KERNEL_RETURNING(size_t, fr_find_anchors,
-                    (const uint64_t *stream, uint64_t bits, uint64_t start, unsigned level,
-                     uint64_t *rows, size_t capacity),
-                    (stream, bits, start, level, rows, capacity)) {
+                    (const void *words, unsigned size, unsigned width, uint64_t bits,
+                     uint64_t start, unsigned level, uint64_t *rows, size_t capacity),
+                    (words, size, width, bits, start, level, rows, capacity)) {
+    _Alignas(64) uint64_t stream[BLOCK_WORDS + OVERLAP_WORDS + PADDING];
+    const size_t step = BLOCK_WORDS * 8 / size, count = (bits + width - 1) / width;
+    const unsigned more = FR_MIN(level, FREE_LEVELS);
     size_t found = 0;
-    for (size_t word = 0; 64 * word < bits; word += FR_LANES(uint64_t)) {
-        unsigned more = FR_MIN(level, FREE_LEVELS);
-        vu64 x = v_load(stream + word), later = x << 32 | v_load(stream + word + 1) >> 32;
-        vu64 places = marked_places(x, more) | marked_places(later, more) >> 32;
-        if (!v_any(places))
-            continue;
-        for (size_t lane = 0; lane < FR_LANES(uint64_t); lane++)
-            for (uint64_t left = places[lane]; left;) {
-                unsigned place = (unsigned)__builtin_clzll(left);
-                left ^= (uint64_t)1 << (63 - place);
-                uint64_t position = 64 * (word + lane) + place;
-                if (position + ANCHOR_BITS > bits)
-                    return found;
-                uint64_t hash = anchor_hash(bits_from(stream, position + MARKER_BITS));
-                if (hash > fr_low_mask(64 - level))
-                    continue;
-                if (found == capacity)
-                    return capacity + 1;
-                rows[3 * found] = hash;
-                rows[3 * found + 1] = bits_from(stream, position + MARKER_BITS + 64);
-                rows[3 * found++ + 2] = start + position;
-            }
+    for (size_t first = 0; first < count; first += step) {
+        const size_t packed = FR_MIN(count - first, step + (ANCHOR_BITS + width - 1) / width);
+        const size_t length = (FR_MIN(packed, step) * width + 63) / 64;
+        const uint8_t *block = (const uint8_t *)words + first * size;
+        fr_pack(block, size, width, packed, stream, packed * width / 64 + 1 + PADDING);
+        for (size_t word = 0; word < length; word += FR_LANES(uint64_t)) {
+            __builtin_prefetch((const void *)((uintptr_t)block + 8 * (BLOCK_WORDS + word)), 0, 2);
+            vu64 x = v_load(stream + word), later = x << 32 | v_load(stream + word + 1) >> 32;
+            vu64 places = marked_places(x, more) | marked_places(later, more) >> 32;
+            if (!v_any(places))
+                continue;
+            for (size_t lane = 0; lane < FR_LANES(uint64_t); lane++)
+                for (uint64_t left = places[lane]; left;) {
+                    unsigned place = (unsigned)__builtin_clzll(left);
+                    left ^= (uint64_t)1 << (63 - place);
+                    uint64_t at = 64 * (word + lane) + place, position = first * width + at;
+                    if (position + ANCHOR_BITS > bits)
+                        return found;
+                    uint64_t hash = anchor_hash(bits_from(stream, at + MARKER_BITS));
+                    if (hash > fr_low_mask(64 - level))
+                        continue;
+                    if (found == capacity)
+                        return capacity + 1;
+                    rows[3 * found] = hash;
+                    rows[3 * found + 1] = bits_from(stream, at + MARKER_BITS + 64);
+                    rows[3 * found++ + 2] = start + position;
+                }
+        }
     }
     return found;
 }

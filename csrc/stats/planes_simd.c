@@ -52,11 +52,16 @@ FR_KERNEL(fr_compare_planes,
           (planes, stride, width, offset, bytes, differing)) {
     const uint8_t *base = planes;
     memset(differing, 0, width * width * sizeof *differing);
-    for (unsigned a = 0; a < width; a++) {
-        const uint8_t *plane = base + a * stride + offset;
-        for (unsigned b = 0; b < (offset ? width : a); b++)
-            differing[a * width + b] = count_differing(plane, base + b * stride, bytes);
-        if (!offset)
-            differing[a * width + a] = count_differing(plane, NULL, bytes);
+    /* A stripe of all the planes fits the second-level cache. */
+    enum { STRIPE = 4096 };
+    for (size_t done = 0; done < bytes; done += STRIPE, base += STRIPE) {
+        size_t length = FR_MIN(bytes - done, (size_t)STRIPE);
+        for (unsigned a = 0; a < width; a++) {
+            const uint8_t *plane = base + a * stride + offset;
+            for (unsigned b = 0; b < (offset ? width : a); b++)
+                differing[a * width + b] += count_differing(plane, base + b * stride, length);
+            if (!offset)
+                differing[a * width + a] += count_differing(plane, NULL, length);
+        }
     }
 }

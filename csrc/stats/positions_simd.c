@@ -3,8 +3,6 @@
 
 #include "api/counting.h"
 
-#define BLOCK_BYTES (8 * FR_VECTOR_BYTES)
-
 /* Byte j of a lane of spread[b] counts the ones at bit 8·j + b. */
 FR_INLINE void spread_bits(vu64 *spread, vu64 x, uint64_t weight) {
     for (unsigned bit = 0; bit < 8; bit++)
@@ -16,27 +14,37 @@ static void collect(const vu64 *spread, int64_t weight, int64_t *ones) {
         ones[bit] += weight * (int64_t)v_sum64(spread[bit % 8] >> (bit & 56) & 0xFF);
 }
 
+FR_INLINE void collect_counter(const bit_counter *counter, int64_t weight, int64_t *ones) {
+    vu64 spread[8] = {0};
+    spread_bits(spread, counter->ones, 1);
+    spread_bits(spread, counter->twos, 2);
+    spread_bits(spread, counter->fours, 4);
+    collect(spread, weight, ones);
+}
+
 FR_KERNEL(fr_count_positions, (const void *data, size_t bytes, int64_t *ones),
           (data, bytes, ones)) {
     const uint8_t *at = data;
-    bit_counter counter = {0};
+    bit_counter units = {0}, eights = {0};
     size_t i = 0;
     memset(ones, 0, 64 * sizeof *ones);
     while (i + BLOCK_BYTES <= bytes) {
-        vu64 eights[8] = {0};
+        vu64 spread[8] = {0};
         for (unsigned round = 0; round < 255 && i + BLOCK_BYTES <= bytes; round++) {
-            vu64 block[8];
-            for (size_t v = 0; v < 8; v++, i += FR_VECTOR_BYTES)
-                block[v] = v_load(at + i);
-            spread_bits(eights, carry_of_eight(&counter, block), 1);
+            vu64 carries[8] = {0};
+            for (size_t b = 0; b < 8 && i + BLOCK_BYTES <= bytes; b++) {
+                vu64 block[8];
+                prefetch_block(at + i);
+                for (size_t v = 0; v < 8; v++, i += FR_VECTOR_BYTES)
+                    block[v] = v_load(at + i);
+                carries[b] = carry_of_eight(&units, block);
+            }
+            spread_bits(spread, carry_of_eight(&eights, carries), 1);
         }
-        collect(eights, 8, ones);
+        collect(spread, 64, ones);
     }
-    vu64 rest[8] = {0};
-    spread_bits(rest, counter.ones, 1);
-    spread_bits(rest, counter.twos, 2);
-    spread_bits(rest, counter.fours, 4);
-    collect(rest, 1, ones);
+    collect_counter(&units, 1, ones);
+    collect_counter(&eights, 8, ones);
     for (; i < bytes; i++)
         for (unsigned bit = 0; bit < 8; bit++)
             ones[i % 8 * 8 + bit] += at[i] >> bit & 1;
@@ -54,14 +62,15 @@ FR_INLINE void count_repeats(const void *words, size_t count, int64_t *repeats, 
     const size_t lanes = FR_VECTOR_BYTES / size;
     vu64 equal_bytes[LAGS] = {0};
     size_t i = LAGS;
-    for (; i + lanes <= count; i += lanes) {
+    for (; i + 8 * lanes <= count; i += 8 * lanes) {
         const uint8_t *at = (const uint8_t *)words + i * size;
-        vu64 x = v_load(at), equal[LAGS];
-        for (size_t k = 0; k < LAGS; k++)
-            equal[k] = equal_lanes(x, v_load(at - (k + 1) * size), size);
-        if (size < 4 || v_any(equal[0] | equal[1] | equal[2] | equal[3]))
+        vu8 equal[LAGS] = {0};
+        prefetch_block(at);
+        for (size_t v = 0; v < 8; v++, at += FR_VECTOR_BYTES)
             for (size_t k = 0; k < LAGS; k++)
-                equal_bytes[k] += v_sum_bytes((vu8)equal[k] & 1);
+                equal[k] -= (vu8)equal_lanes(v_load(at), v_load(at - (k + 1) * size), size);
+        for (size_t k = 0; k < LAGS; k++)
+            equal_bytes[k] += v_sum_bytes(equal[k]);
     }
     for (size_t k = 0; k < LAGS; k++) {
         repeats[k] = (int64_t)(v_sum64(equal_bytes[k]) / size);

@@ -38,6 +38,8 @@ from fastrng.stats._structure.recurrence import Recurrence
 from fastrng.stats._structure.rotated_sums import RotatedSums
 from fastrng.stats._structure.rotations import Rotations
 
+_MIB = 1 << 23
+
 DEFAULT = (
     *ROW_TESTS,
     Cycles(),
@@ -68,19 +70,22 @@ DEFAULT = (
     Runs(),
     Collisions(),
     Avalanche(),
-    PieceFrequencies(),
-    HammingWeights(),
-    ValueGaps(),
+    # These are the dearest. Small generators often show nothing but uneven frequencies, and late.
+    PieceFrequencies(share_from=1024 * _MIB),
+    HammingWeights(share_from=128 * _MIB),
+    ValueGaps(share_from=128 * _MIB),
     BitMatrixRank(),
     BirthdaySpacings(),
-    Order(),
+    Order(share_from=32 * _MIB),
 )
 
 
 def _deepened(test: Test) -> Test:
     if isinstance(test, LaggedResidues):
         return LaggedResidues(1 << 16)
-    return replace(test, deep=True) if isinstance(test, TurnTest) else test
+    return (
+        replace(test, deep=True) if isinstance(test, TurnTest) else replace(test, share_from=None)
+    )
 
 
 DEEP = tuple(map(_deepened, DEFAULT))

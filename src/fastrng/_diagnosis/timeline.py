@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 from fastrng._engine.contract import Counts, Outcome, Test
 from fastrng._engine.plan import Plan
-from fastrng._native import lib
 from fastrng._sources.layout import Layout, View
 from fastrng._sources.segment import Segment
 from fastrng.stats._blocks import CHANGES, ONES, count_slices
-from fastrng.stats._counting.repeats import Repeats
+from fastrng.stats._counting.repeats import Repeats, count_repeats, repeats_in
 
 # A bin's row. `PAIRS` is the number of trials for `REPEATS`.
 NUMBERS, BITS, BIN_ONES, BIN_CHANGES, PAIRS, REPEATS = range(6)
@@ -92,9 +91,9 @@ class Timeline(Test):
         assert self.view
         size = 1 if self.view.origin == "own" else self.view.width // segment.layout.width
         words = segment.words(self.view)[start // size : (start + count) // size]
-        repeats = np.empty(lib.FR_REPEAT_LAGS, np.int64)
-        lib.fr_count_repeats(words, words.itemsize, len(words), repeats)
-        return max(0, 2 * len(words) - 3), int(repeats[0] + repeats[1])
+        # Most segments of wide words have none, and the test of repeats has found that out.
+        repeats = count_repeats(words)[:2].sum() if repeats_in(segment, self.view).any() else 0
+        return max(0, 2 * len(words) - 3), int(repeats)
 
     def _oddness(self, row: Sequence[int]) -> int:
         bits, repeats = row[BITS], row[REPEATS]

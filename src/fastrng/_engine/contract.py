@@ -39,6 +39,9 @@ class Test(ABC):
     # Where they do, its segments may be this many times the usual size. A plan takes the least.
     segment_scale: ClassVar[int] = 1
 
+    # A suite may spare a dear test most of a long stream: from this bit on, it gets only a share.
+    share_from: int | None = field(default=None, kw_only=True, compare=False, repr=False)
+
     @property
     def labels(self) -> Sequence[str]:
         """What tells this instance from others of its title. Empty ones are left out."""

@@ -161,7 +161,7 @@ class Counter:
         # An array's parts carry their data; those of a file or a generator do not.
         is_light = self._executor is not None and (self._reader.endless or self._reader.stamp)
         most = _REMOTE_SEGMENTS if is_light else _THREAD_SEGMENTS
-        taper = 16 if self._executor is None else 4
+        taper = 16 if self._executor is None and plan.segments_at_once == 1 else 4
         if self._executor is None:
             most *= min(4, plan.segments_at_once)
         while start < stop:

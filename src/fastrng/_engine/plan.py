@@ -14,6 +14,8 @@ from fastrng._sources.layout import Layout
 from fastrng._sources.segment import Segment
 
 _LARGEST_BLOCK_BITS = 1 << 33
+# A test's share is one segment in so many. An odd number keeps clear of what takes turns by twos.
+_SHARE = 5
 
 # Once glibc has seen a block this large freed, it keeps smaller ones for reuse (mallopt(3)). That
 # spares a page fault for every 4 KB of every segment's buffers.
@@ -24,6 +26,10 @@ def values_of(layout: Layout) -> str:
     if layout.form and not layout.has_stream:
         return layout.form.name
     return f"numbers below {layout.range:,}" if layout.is_converted else f"{layout.width}-bit words"
+
+
+def _reads(test: Test, segment: Segment) -> bool:
+    return test.share_from is None or segment.start < test.share_from or segment.index % _SHARE == 0
 
 
 @dataclass(frozen=True)
@@ -65,11 +71,14 @@ class Plan:
 
     @property
     def segments_at_once(self) -> int:
+        if any(test.share_from for test in self.tests):
+            return 1
         return min((test.segments_at_once for test in self.tests), default=1)
 
     def count(self, segment: Segment, only: Iterable[int] | None = None) -> Tally:
         numbers = range(len(self.tests)) if only is None else only
-        counted = {number: self.tests[number].count(segment) for number in numbers}
+        tests = ((number, self.tests[number]) for number in numbers)
+        counted = {number: test.count(segment) for number, test in tests if _reads(test, segment)}
         return Tally(segment.bits, {number: counts for number, counts in counted.items() if counts})
 
     def merge(self, earlier: Tally, later: Tally) -> Tally:
@@ -91,6 +100,7 @@ class Plan:
             else:
                 amount = f"{needed:,}" if tally.bits < needed else f"more than {tally.bits:,}"
                 outcomes.append(Skipped(test.name, f"needs {amount} bits"))
+        notes += self._about_shares(tally.bits)
         reason = f"does not apply to {values_of(self.layout)}"
         outcomes += [Skipped(name, reason) for name in self.unsuited]
         results = tuple(outcome for outcome in outcomes if isinstance(outcome, Result))
@@ -101,6 +111,20 @@ class Plan:
             results, skipped, tuple(dict.fromkeys(notes)), tally.bits, suite, alpha, looks
         )
 
+    def _about_shares(self, bits: int) -> list[str]:
+        last_start = (bits - 1) // self.segment_bits * self.segment_bits
+        starts: dict[str, int] = {}
+        for test in self.tests:
+            if test.share_from and test.share_from <= last_start:
+                starts.setdefault(test.title, test.share_from)
+        if not starts:
+            return []
+        which = ", ".join(f"{title} after {start >> 23:,} MiB" for title, start in starts.items())
+        return [
+            f"For speed, some tests read only one segment in {_SHARE} ({which}); the deep suite "
+            "gives them all. The searches and the tests that sort take ever sparser places."
+        ]
+
     def _why_no_result(self, bits: int, skipped: Sequence[Skipped]) -> str:
         if not bits:
             return "the source holds no data"
@@ -110,4 +134,9 @@ class Plan:
             if bits < least
             else f"{skipped[0].name} {skipped[0].reason}"
         )
+        if not self.layout.has_stream:
+            why += (
+                "; use the default or classic suite, or set the format to decimal to read "
+                "independent values"
+            )
         return f"no test can run on these {bits:,} bits: {why}"

@@ -4,7 +4,7 @@ import io
 import math
 import os
 import stat
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from fastrng._errors import InputError
@@ -17,6 +17,7 @@ from fastrng._sources.unpacking import gunzipped, is_gzip
 
 # A pipe may be endless. With no length given it is read to its end, or this far.
 PIPE_BITS = 1 << 36
+_PIPE_BYTES = 1 << 20
 _MOST_GZIP_LAYERS = 4
 
 
@@ -40,7 +41,18 @@ def path_reader(path: str, declared: Declared) -> Reader:
 def file_object_reader(file: Any, declared: Declared, path: str | None = None) -> Reader:
     if isinstance(file, io.TextIOBase):
         raise InputError(GIVES_TEXT)
+    _widen_pipe(file)
     return stream_reader(stream_of(file), declared, _default_bits(file), path)
+
+
+def _widen_pipe(file: Any) -> None:
+    """With the usual 64 KiB, the writer and the reader spend their time waking each other."""
+    # Only Linux can, and only for a pipe.
+    with suppress(ImportError, OSError, AttributeError, ValueError, TypeError):
+        import fcntl
+
+        if fcntl.fcntl(file, fcntl.F_GETPIPE_SZ) < _PIPE_BYTES:
+            fcntl.fcntl(file, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _default_bits(file: Any) -> float:

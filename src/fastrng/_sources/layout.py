@@ -1,6 +1,7 @@
 """How a source's numbers make bits, and the ways to see them as words."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -35,16 +36,16 @@ class View:
     range: int
     origin: Literal["own", "little-endian", "big-endian"] = "own"
 
-    @property
+    @cached_property
     def width(self) -> int:
         return (self.range - 1).bit_length()
 
-    @property
+    @cached_property
     def has_fair_bits(self) -> bool:
         """Whether each of the `width` bits of a sound number is a fair coin."""
         return fills_its_bits(self.range)
 
-    @property
+    @cached_property
     def label(self) -> str:
         return "" if self.origin == "own" else f"{self.width}-bit words"
 
@@ -80,40 +81,40 @@ class Layout:
             return number - self.range
         return self.lowest + self.step * number
 
-    @property
+    @cached_property
     def has_stream(self) -> bool:
         """Draws and tallies have rows only: their values are not independent numbers in order."""
         return self.form is None or isinstance(self.form, TokenForm)
 
-    @property
+    @cached_property
     def is_converted(self) -> bool:
         """Whether the numbers must be turned into unbiased bits."""
         return not (fills_its_bits(self.range) and self.has_stream)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The bits in each word of the bit stream."""
         return 1 if self.is_converted else (self.range - 1).bit_length()
 
-    @property
+    @cached_property
     def segment_bits(self) -> int:
         if isinstance(self.form, TallyForm):
             return 1 << 60  # it cannot be cut
         words = _SEGMENT_BYTES // container(self.width).itemsize
         return words * max(1, 8 // self.width) * self.width
 
-    @property
+    @cached_property
     def main_views(self) -> tuple[View, ...]:
         """The source's own numbers if it has any; otherwise words of 32 and of 64 bits."""
         return self._regrouped if self.is_bytes or self.range == 2 else (View(self.range),)
 
-    @property
+    @cached_property
     def views(self) -> tuple[View, ...]:
         """The main views; and for narrow numbers, which may be pieces of wider ones, words too."""
         wider = self._regrouped if self.width <= 16 else ()
         return tuple(dict.fromkeys(self.main_views + wider))
 
-    @property
+    @cached_property
     def _regrouped(self) -> tuple[View, ...]:
         little = self.width in (8, 16) and not self.big_endian
         return tuple(

@@ -71,7 +71,7 @@ class Order(WordTest):
     """
 
     title = "order"
-    version = 2
+    version = 3
     judges_any_amount = True
     segments_at_once = 8
     d: int = 4

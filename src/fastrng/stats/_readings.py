@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -47,6 +48,7 @@ class Reading:
         return whole.view(f"u{self.width // 8}")[:most]
 
 
+@cache
 def readings(layout: Layout) -> list[Reading]:
     """The ways in which the stream may hold a generator's outputs, the likeliest first."""
     own = layout.main_views[0]

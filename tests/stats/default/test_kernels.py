@@ -17,7 +17,7 @@ full_widths = st.sampled_from([8, 16, 32, 64])
 fewer = settings(max_examples=15)
 
 
-@given(st.integers(1, 8) | lengths_near_vectors | st.just(140_001), seeds)
+@given(st.integers(1, 8) | lengths_near_vectors | st.just(1_100_001), seeds)
 def test_ones_by_position(backend, size, seed):
     data = random_words(seed, size, 8) | np.uint8(1)
     ones = np.empty(64, np.int64)
@@ -199,7 +199,9 @@ def anchors_of(bits, level, start=0):
     stream = np.packbits(np.append(bits, np.zeros(64 * 17 + -len(bits) % 64, np.int8)))
     rows = np.empty((len(bits), 3), np.uint64)
     words = stream.view(">u8").astype(np.uint64)
-    return rows[: lib.fr_find_anchors(words, len(bits), start, level, rows, len(rows))].tolist()
+    return rows[
+        : lib.fr_find_anchors(words, 8, 64, len(bits), start, level, rows, len(rows))
+    ].tolist()
 
 
 @fewer
@@ -213,6 +215,16 @@ def test_anchors(backend, length, seed, shift, level):
     # The same content has the same hash wherever it stands, and a level only thins by the hash.
     moved = anchors_of(bits[shift:], level, start=shift)
     assert moved == [row for row in every if row[0] < 2 ** (64 - level) and row[2] >= shift]
+
+
+@fewer
+@given(st.integers(2, 64), seeds)
+def test_anchors_do_not_depend_on_the_words(backend, width, seed):
+    words, rows = random_words(seed, 20_000, width), np.empty((1 << 14, 3), np.uint64)
+    bits = bits_of(words, width)[:-1]
+    found = lib.fr_find_anchors(words, words.itemsize, width, len(bits), 0, 0, rows, len(rows))
+    assert rows[:found].tolist() == anchors_of(bits, 0)
+    assert found == (bits[:-128] + 48).astype(np.uint8).tobytes().count(b"10000000")
 
 
 @given(st.integers(8, 60), st.integers(0, 4), seeds, st.booleans())

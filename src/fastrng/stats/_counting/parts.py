@@ -15,6 +15,8 @@ from fastrng.stats import _phrases as phrases
 from fastrng.stats._shares import LONG_SEGMENTS, in_opening
 
 _LOW_BITS = (4, 1)
+# The low bits are few, so they are read in full for at least this much of the stream.
+_LOW_BITS_SHARED_FROM = 1 << 33
 
 
 def wide_views(layout: Layout) -> list[View]:
@@ -45,6 +47,7 @@ class PartTest(WordTest):
     """
 
     segment_scale = LONG_SEGMENTS
+    version = 2
     low: int = 0
 
     @property
@@ -63,7 +66,12 @@ class PartTest(WordTest):
 
     def for_layout(self, layout: Layout) -> Sequence[Test]:
         views = [view for view in layout.main_views if view.has_fair_bits and view.width >= 8]
-        lows = [replace(self, view=view, low=low) for view in views for low in _LOW_BITS]
+        later = self.share_from and max(self.share_from, _LOW_BITS_SHARED_FROM)
+        lows = [
+            replace(self, view=view, low=low, share_from=later)
+            for view in views
+            for low in _LOW_BITS
+        ]
         return [replace(self, view=wide_views(layout)[0]), *lows]
 
     def words_for(self, bits: int) -> int:

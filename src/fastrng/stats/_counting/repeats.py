@@ -5,18 +5,30 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastrng._engine.alone import run_strongest
 from fastrng._engine.contract import Counts, Outcome, WordTest, in_battery
 from fastrng._native import lib
 from fastrng._results import Result
-from fastrng._sources.layout import Layout, View
+from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
 from fastrng.stats import _phrases as phrases
 from fastrng.stats import _tails as tails
 from fastrng.stats._shares import LONG_SEGMENTS
 
 _LAGS = np.arange(1, lib.FR_REPEAT_LAGS + 1)
+
+
+def count_repeats(words: Words) -> NDArray[np.int64]:
+    """At each lag, how many words equal the one so far before."""
+    repeats = np.empty(len(_LAGS), np.int64)
+    lib.fr_count_repeats(words, words.itemsize, len(words), repeats)
+    return repeats
+
+
+def repeats_in(segment: Segment, view: View) -> NDArray[np.int64]:
+    return segment.shared(("repeats", view), lambda: count_repeats(segment.words(view)))
 
 
 @dataclass(frozen=True)
@@ -34,9 +46,7 @@ class Repeats(WordTest):
         words = segment.words(self.view)
         if len(words) <= len(_LAGS):
             return None
-        repeats = np.empty(len(_LAGS), np.int64)
-        lib.fr_count_repeats(words, words.itemsize, len(words), repeats)
-        return {"pairs": len(words) - _LAGS, "repeats": repeats}
+        return {"pairs": len(words) - _LAGS, "repeats": repeats_in(segment, self.view)}
 
     def judge(self, counts: Counts, layout: Layout) -> Sequence[Outcome]:
         chance = 1 / self.view.range

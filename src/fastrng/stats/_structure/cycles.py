@@ -92,9 +92,19 @@ class Cycles(Test):
         level = ((segment.start + segment.bits >> 8) // _MOST_ANCHORS).bit_length()
         rows = np.empty((_MOST_ANCHORS, 3), np.uint64)
         found = _MOST_ANCHORS + 1
+        words, width = segment.stored, segment.layout.width
+        if segment.skip or width == 1:
+            words, width = segment.stream, 64
         while level < 64:
             found = lib.fr_find_anchors(
-                segment.stream, segment.bits, segment.start, level, rows, _MOST_ANCHORS
+                words,
+                words.itemsize,
+                width,
+                segment.bits,
+                segment.start,
+                level,
+                rows,
+                _MOST_ANCHORS,
             )
             if found <= _MOST_ANCHORS:
                 break
