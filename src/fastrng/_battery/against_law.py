@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from fastrng._battery.run import Progress, battery
 from fastrng._errors import NotEnoughDataError
+from fastrng._report.entry import Exhibit
 from fastrng._report.exhibits.law import pictures_of_law
 from fastrng._report.report import Report
 from fastrng._results import SUSPECT_BELOW, Diagnosis, Skipped, flagged
 from fastrng.sampling._fit.goodness import fit
+from fastrng.sampling._fit.laws import has_far_quantiles
 from fastrng.sampling._fit.uniforms import as_words
 
 # The default suite looks at bits. Samplers' faults of dependence show first in the values.
@@ -53,8 +55,7 @@ def report_against(
         (r for r in fitted if r.name in names), key=lambda r: r.name != f"law ({found.result.name})"
     )
     if not misfits:
-        pictures = pictures_of_law(sample.astype(float), law, None)
-        return replace(report, diagnoses=causes, _exhibits=tuple(pictures))
+        return replace(report, diagnoses=causes, _exhibits=_pictures(sample, law, None))
     misfit = Diagnosis(
         "unexplained" if causes else "distribution",
         f"The values do not follow the law. {misfits[0].finding}",
@@ -65,5 +66,11 @@ def report_against(
         report,
         diagnoses=(misfit, *causes),
         notes=report.notes + (_DOUBT,) * bool(causes),
-        _exhibits=tuple(pictures_of_law(sample.astype(float), law, misfit)),
+        _exhibits=_pictures(sample, law, misfit),
     )
+
+
+def _pictures(sample: NDArray[Any], law: Any, misfit: Diagnosis | None) -> tuple[Exhibit, ...]:
+    if has_far_quantiles(law):
+        return ()
+    return tuple(pictures_of_law(sample.astype(float), law, misfit))

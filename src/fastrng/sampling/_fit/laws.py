@@ -36,6 +36,13 @@ def is_generic(law: Any, method: str) -> bool:
     return owner in ("rv_generic", "rv_continuous", "rv_discrete")
 
 
+def has_far_quantiles(law: Any) -> bool:
+    """Whether scipy's own search for this law's quantiles could fill the memory, as with zipf."""
+    if not (is_discrete(law) and is_generic(law, "_ppf")) or math.isinf(low := law.support()[0]):
+        return False
+    return bool(law.sf(low + 4096) > 1e-4)
+
+
 def parameters_of(law: Any) -> tuple[tuple[Any, ...], float, float]:
     """The shapes, location and scale of one of scipy's frozen laws."""
     if not hasattr(law, "dist"):
