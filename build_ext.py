@@ -24,16 +24,15 @@ FLAGS = ["-std=c11", "-O3", "-fPIC", "-ffp-contract=off", "-fno-math-errno", "-W
 SANITIZE = ["-Og", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mfma", "-mpopcnt", "-mpclmul"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
-X86_BACKENDS = {"avx2": AVX2, "avx512": [*AVX512, "-mprefer-vector-width=512"]}
+# By the macro that names a CPU: its header of intrinsics, and the flags of each back end.
+ARCHITECTURES = {
+    "__x86_64__": ("immintrin.h", {"avx2": AVX2, "avx512": [*AVX512, "-mprefer-vector-width=512"]}),
+    "__aarch64__": ("arm_neon.h", {"neon": []}),
+}
 
 
 def default_compiler() -> list[str]:
     return shlex.split(os.environ.get("CC", "cc")) + shlex.split(os.environ.get("CFLAGS", ""))
-
-
-def backends(compiler: list[str]) -> dict[str, list[str]]:
-    macros = subprocess.check_output([*compiler, "-dM", "-E", "-x", "c", os.devnull], text=True)
-    return {"portable": [], **(X86_BACKENDS if "__x86_64__" in macros else {})}
 
 
 def is_current(target: Path) -> bool:
@@ -58,25 +57,30 @@ def compile_file(command: list[str], source: Path, folder: Path) -> Path:
     return target
 
 
-def with_intrinsics(command: list[str], folder: Path) -> list[str]:
-    """Precompiles <immintrin.h>, whose parsing would otherwise be a third of the build."""
+def with_precompiled(command: list[str], intrinsics: str, folder: Path) -> list[str]:
+    """Parsing the intrinsics for each file would be a third of the build."""
     header = folder / f"intrinsics-{digest(command)}.h"
     if not header.with_suffix(".h.gch").exists():
-        header.write_text("#include <immintrin.h>\n")
+        header.write_text(f"#include <{intrinsics}>\n")
         subprocess.run([*command, "-x", "c-header", header, "-o", f"{header}.gch"], check=True)
     return [*command, "-include", str(header.relative_to(ROOT))]
+
+
+def for_each_backend(command: list[str], folder: Path) -> list[list[str]]:
+    macros = subprocess.check_output([*command, "-dM", "-E", "-x", "c", os.devnull], text=True)
+    return [[*command, "-DFR_BACKEND=portable"]] + [
+        with_precompiled([*command, f"-DFR_BACKEND={name}", *flags], intrinsics, folder)
+        for macro, (intrinsics, backends) in ARCHITECTURES.items()
+        if macro in macros
+        for name, flags in backends.items()
+    ]
 
 
 def compile_kernels(compiler: list[str], flags: list[str]) -> list[Path]:
     folder = ROOT / "build" / "objects"
     folder.mkdir(parents=True, exist_ok=True)
     command = [*compiler, *FLAGS, "-fvisibility=hidden", *flags]
-
-    def for_backend(name: str, instructions: list[str]) -> list[str]:
-        own = [*command, f"-DFR_BACKEND={name}", *instructions]
-        return with_intrinsics(own, folder) if instructions else own
-
-    variants = [for_backend(*backend) for backend in backends(compiler).items()]
+    variants = for_each_backend(command, folder)
     jobs = [
         (variant, source, folder)
         for source in sorted(CSRC.rglob("*.c"))
@@ -86,11 +90,16 @@ def compile_kernels(compiler: list[str], flags: list[str]) -> list[Path]:
         return list(pool.map(lambda job: compile_file(*job), jobs))
 
 
+def declarations() -> str:
+    return "\n".join(header.read_text() for header in sorted(CSRC.glob("api/*.h")))
+
+
 def compile_binding(compiler: list[str]) -> Path:
-    declarations = "\n".join(header.read_text() for header in sorted(CSRC.glob("api/*.h")))
     ffi = cffi.FFI()
-    ffi.cdef(declarations)
-    ffi.set_source("fastrng._core", '#include "common.h"\n' + declarations, compiler_verbose=False)
+    ffi.cdef(declarations())
+    ffi.set_source(
+        "fastrng._core", f'#include "common.h"\n{declarations()}', compiler_verbose=False
+    )
     source = ROOT / "build" / "_core.c"
     ffi.emit_c_code(str(source))
     python = [f"-I{sysconfig.get_path('include')}", "-DPy_LIMITED_API=0x030B0000"]
@@ -113,14 +122,8 @@ def main() -> None:
     parser.add_argument("--package", type=Path, default=ROOT / "src" / "fastrng")
     parser.add_argument("--werror", action="store_true", help="treat warnings as errors")
     parser.add_argument("--sanitize", action="store_true", help="build with ASan and UBSan")
-    parser.add_argument(
-        "--cross", metavar="CC", help="only compile the kernels, with this compiler"
-    )
     options = parser.parse_args()
-    if options.cross:
-        compile_kernels([options.cross], ["-Werror", "-O1"])
-    else:
-        build(options.package / "_core.abi3.so", werror=options.werror, sanitize=options.sanitize)
+    build(options.package / "_core.abi3.so", werror=options.werror, sanitize=options.sanitize)
 
 
 if __name__ == "__main__":

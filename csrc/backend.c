@@ -29,6 +29,8 @@ static const struct {
 #ifdef __x86_64__
     {"avx2", has_avx2},
     {"avx512", has_avx512},
+#elif defined __aarch64__
+    {"neon", always},
 #endif
 };
 

@@ -23,6 +23,8 @@ extern int fr_backend;
 
 #ifdef __x86_64__
 #define FR_VARIANTS(name) name##_portable, name##_avx2, name##_avx512
+#elif defined __aarch64__
+#define FR_VARIANTS(name) name##_portable, name##_neon
 #else
 #define FR_VARIANTS(name) name##_portable
 #endif
@@ -35,6 +37,7 @@ extern int fr_backend;
     }
 #define FR_DISPATCH_avx2(...)
 #define FR_DISPATCH_avx512(...)
+#define FR_DISPATCH_neon(...)
 
 #define FR_DEFINE_KERNEL(type, give, name, parameters, arguments)                                  \
     type name parameters;                                                                          \
@@ -49,6 +52,7 @@ extern int fr_backend;
 #define FR_VECTOR_BYTES_portable 16
 #define FR_VECTOR_BYTES_avx2 32
 #define FR_VECTOR_BYTES_avx512 64
+#define FR_VECTOR_BYTES_neon 16
 #define FR_VECTOR_BYTES FR_JOIN(FR_VECTOR_BYTES, FR_BACKEND)
 #define FR_LANES(type) (FR_VECTOR_BYTES / sizeof(type))
 #define FR_VECTOR __attribute__((vector_size(FR_VECTOR_BYTES)))
