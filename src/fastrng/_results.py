@@ -1,5 +1,6 @@
 """What the tests and the battery give back."""
 
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,8 +9,9 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from fastrng._checks import finite, probability, whole
-from fastrng._errors import InputError
+from fastrng._checks import probability, whole
+from fastrng._errors import InputError, InputTypeError
+from fastrng._fields import Fields
 from fastrng._markup import bullet_list, table, tag
 from fastrng._wording import pvalue_text
 
@@ -51,12 +53,16 @@ def _frozen(value: Any) -> Any:
         return tuple(value.tolist())
     if isinstance(value, np.ndarray | np.generic):
         return _frozen(value.tolist())
+    if isinstance(value, dict):
+        return FrozenCounts(value)
     return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
 def _for_json(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_for_json(item) for item in value]
+    if isinstance(value, FrozenCounts):
+        return {name: _for_json(item) for name, item in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -139,7 +145,7 @@ class Result:
             "statistic": _for_json(self.statistic),
             "pvalue": self.pvalue,
             "log10_pvalue": self.log10_pvalue,
-            "counts": {name: _for_json(value) for name, value in self.counts.items()},
+            "counts": _for_json(self.counts),
             "finding": self.finding,
         }
 
@@ -171,17 +177,16 @@ def result_from_log(
     return Result(name, float(statistic), pvalue, log_p / math.log(10), counts, finding, test, view)
 
 
-def _stored_result(stored: Mapping[str, Any]) -> Result:
-    statistic, finding = stored["statistic"], stored["finding"]
+def _stored_result(stored: Fields) -> Result:
     return Result(
-        str(stored["name"]),
-        math.nan if statistic is None else finite("statistic", statistic),
-        finite("pvalue", stored["pvalue"]),
-        finite("log10_pvalue", stored["log10_pvalue"]),
-        stored["counts"],
-        None if finding is None else str(finding),
-        str(stored.get("test", "")),
-        str(stored.get("view", "")),
+        stored.text("name"),
+        stored.number("statistic") if stored.has("statistic") else math.nan,
+        stored.number("pvalue", 0, 1),
+        stored.number("log10_pvalue", high=0),
+        stored.figures("counts"),
+        stored.text("finding") if stored.has("finding") else None,
+        stored.text("test") if stored.has("test") else "",
+        stored.text("view") if stored.has("view") else "",
     )
 
 
@@ -228,15 +233,20 @@ class Diagnosis:
         return {
             "kind": self.kind,
             "text": self.text,
-            "details": {name: _for_json(value) for name, value in self.details.items()},
+            "details": _for_json(self.details),
             "span": _for_json(self.span),
             "results": list(self.results),
         }
 
 
-def _stored_diagnosis(stored: Mapping[str, Any]) -> Diagnosis:
-    kind, text = str(stored["kind"]), str(stored["text"])
-    return Diagnosis(kind, text, stored["details"], stored["span"], stored["results"])
+def _stored_diagnosis(stored: Fields) -> Diagnosis:
+    return Diagnosis(
+        stored.text("kind"),
+        stored.text("text"),
+        stored.figures("details"),
+        stored.span("span") if stored.has("span") else None,
+        stored.texts("results"),
+    )
 
 
 def observations(results: Iterable[Result]) -> tuple[Diagnosis, ...]:
@@ -323,32 +333,60 @@ class Judgement(Judged):
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        """The report that `to_dict`, or a line of `fastrng test --json`, describes."""
-        try:
-            if stored["schema"] != SCHEMA:
-                raise InputError(
-                    f"this report has schema {stored['schema']!r}, and this fastrng reads "
-                    f"{SCHEMA}; upgrade fastrng"
-                )
-            if stored["verdict"] == "error" or not stored["results"]:
-                raise InputError(f"this line has no results: {stored.get('error', 'it is empty')}")
-            # Keys that a later release has added are passed over.
-            return cls(
-                tuple(map(_stored_result, stored["results"])),
-                tuple(Skipped(str(s["name"]), str(s["reason"])) for s in stored["skipped"]),
-                tuple(map(str, stored["notes"])),
-                whole("bits", stored["bits"]),
-                str(stored["suite"]),
-                probability("alpha", stored["alpha"]),
-                whole("looks", stored["looks"], 1),
-                tuple(map(_stored_diagnosis, stored.get("diagnoses", ()))),
-            )
-        except InputError:
-            raise
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
+        """The report that `to_dict` describes, in this release or an earlier one.
+
+        Keys that a later release has added are passed over. Anything that is not a report raises
+        `InputError`, as do `counts` and `details` that nest more than 8 deep.
+        """
+        if not isinstance(stored, Mapping):
             raise InputError(
-                f"this is not a fastrng report ({error!r}); pass what json.loads makes of one"
+                f"a report is a mapping, not {type(stored).__name__}; pass what json.loads makes "
+                "of one, or give the text to Report.from_json"
+            )
+        report = Fields(stored, "a fastrng report")
+        if (schema := report.whole("schema")) != SCHEMA:
+            raise InputError(
+                f"this report has schema {schema}, and this fastrng reads {SCHEMA}; upgrade fastrng"
+            )
+        if report.text("verdict") == "error" or not (results := report.each("results")):
+            why = report.text("error") if report.has("error") else "it is empty"
+            raise InputError(f"this line has no results: {why}")
+        diagnoses = report.each("diagnoses") if report.has("diagnoses") else ()
+        return cls(
+            tuple(map(_stored_result, results)),
+            tuple(
+                Skipped(each.text("name"), each.text("reason")) for each in report.each("skipped")
+            ),
+            report.texts("notes"),
+            report.whole("bits"),
+            report.text("suite"),
+            probability("alpha", report.number("alpha")),
+            report.whole("looks", 1),
+            tuple(map(_stored_diagnosis, diagnoses)),
+        )
+
+    @classmethod
+    def from_json(cls, line: str | bytes) -> Self:
+        """The report in a line of `fastrng test --json`, with the limits of `from_dict`.
+
+        Examples
+        --------
+        >>> import json
+        >>> from fastrng import Report, battery
+        >>> line = json.dumps(battery(bytes(1000), suite="core").to_dict())
+        >>> Report.from_json(line).verdict
+        'fail'
+        """
+        if not isinstance(line, str | bytes | bytearray):
+            raise InputTypeError(f"line must be text or bytes, not {type(line).__name__}")
+        try:
+            stored = json.loads(line.removeprefix("\ufeff") if isinstance(line, str) else line)
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                f"this is not the JSON of one report ({error}); pass one line of "
+                "`fastrng test --json`"
             ) from None
+        return cls.from_dict(stored)
 
 
 def flagged(judgement: Judgement) -> tuple[Result, ...]:

@@ -273,7 +273,9 @@ def test_a_later_release_with_another_default_suite(name, file, saved, stop, cou
     n = 4 * SEGMENT + 1234
     monkeypatch.setitem(suites.SUITES, "default", lambda: (Order(), Runs(), Monobit()))
     stop(SOURCES[name](file), n, suite="default")
-    monkeypatch.setitem(suites.SUITES, "default", lambda: (RunLengths(), Monobit(), RecountedRuns()))
+    monkeypatch.setitem(
+        suites.SUITES, "default", lambda: (RunLengths(), Monobit(), RecountedRuns())
+    )
     counted.clear()
     resumed = battery(SOURCES[name](file), n, checkpoint=saved, workers=1)
     assert counted == [0, 3, 4]
@@ -285,7 +287,7 @@ def test_counts_that_change_only_in_later_segments_are_redone(file, saved, stop,
 
     def otherwise(self, segment):
         counts = count(self, segment)
-        return counts | {"ones": counts["ones"] + (segment.index > 0)}
+        return counts | {"ones": counts["ones"] + (segment.index > 0) * (segment.bits // SEGMENT)}
 
     stop(file)
     monkeypatch.setattr(Runs, "count", otherwise)

@@ -22,6 +22,8 @@ from fastrng._sources.segment import Segment
 _SECONDS_BETWEEN_SAVES = 2.0
 # A slow disk, or large counts, may take this share of the time and no more.
 _SHARE_SPENT_SAVING = 0.05
+# Segments of two releases differ in size by less than this factor.
+_SEGMENT_LEEWAY = 16
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,8 @@ class SavingCounter:
             raise self._file.refusal("comes from words of another width")
         if saved.suite != self._suite or any(saved.segment_bits % t.block_bits for t in plan.tests):
             raise self._file.refusal("comes from another suite of tests")
+        if not 1 / _SEGMENT_LEEWAY <= saved.segment_bits / plan.segment_bits <= _SEGMENT_LEEWAY:
+            raise self._file.refusal("is damaged (no release has its size of segment)")
 
     def _resume(self, saved: Saved) -> Generator[Tally, None, None]:
         self._check_data(saved, self._segment_bits, saved.first_checksum)
@@ -130,6 +134,10 @@ class SavingCounter:
         keys = [
             (t.name, t.version, probe) for t, probe in zip(self._tests, self._probes, strict=True)
         ]
+        kept = {number: known[key] for number, key in enumerate(keys) if known.get(key)}
+        for number, counts in kept.items():
+            test, first = self._tests[number], self.tally.counts.get(number, {})
+            self._file.check_counts(test, counts, first, saved.bits, self._reader.layout)
         behind = [number for number, key in enumerate(keys) if key not in known]
         checksum = len(self._tests)
         if behind:
@@ -139,7 +147,6 @@ class SavingCounter:
         else:
             self.counter.reach(saved.bits, [checksum])
         self._check_data(saved, saved.bits, saved.checksum)
-        kept = {number: known[key] for number, key in enumerate(keys) if known.get(key)}
         self.counter.tally = Tally(saved.bits, self.tally.counts | kept)
 
     def _can_jump(self, saved: Saved) -> bool:
