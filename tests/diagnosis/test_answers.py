@@ -59,6 +59,7 @@ NARROW = {
     "signed 12 bits, raw": lambda x: (x.view("i4") >> 20).astype("i2").tobytes(),
     "left-aligned, raw": lambda x: (x >> 20 << 4).astype("u2").tobytes(),
     "odd words": lambda x: x | 1,
+    "a d7 in words": lambda x: (x % 7 + 1).astype("u2"),
     "a d20 in bytes": lambda x: (x % 20 + 1).astype("u1"),
     "a d20, raw": lambda x: (x % 20 + 1).astype("u1").tobytes(),
     "a d20 in raw words": lambda x: (x % 20 + 1).tobytes(),

@@ -86,7 +86,8 @@ def few_bits(sample: Sample) -> Cause | None:
     if lens := _lens_with_constant_bits(sample):
         top = int(lens.words.max()) + 1
         full = 1 << (top - 1).bit_length()
-        if full < lens.range and (full - top) * len(lens.words) <= _SHORTFALL * full:
+        missing = max(full - top, int(lens.words.min()))
+        if full < lens.range and missing * len(lens.words) <= _SHORTFALL * full:
             return _low_bits(lens, full.bit_length() - 1)
     for lens in sample.lenses if len(sample) >= 8 * _LEAST_WORDS else ():
         if lens.has_fair_bits and lens.width == 8 * lens.words.itemsize:
