@@ -14,8 +14,8 @@ from fastrng._errors import InputError
 from fastrng._native import lib
 from fastrng._stochastic.draws import pcg64_state
 from fastrng._stochastic.memory import room
-from fastrng.queues._simulation.feed import Feed, Stream, balking_table, uniform_stream
 from fastrng.queues._simulation.plan import Plan
+from fastrng.queues._simulation.supply import Feed, Stream, balking_table, uniform_stream
 from fastrng.queues._simulation.tallies import (
     BIN,
     FLOW,

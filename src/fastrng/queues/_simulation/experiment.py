@@ -9,8 +9,8 @@ from fastrng._arrays import Floats, frozen
 from fastrng._errors import InputError
 from fastrng._stochastic.memory import check_room
 from fastrng.queues._simulation.engine import Batch, Engine
-from fastrng.queues._simulation.feed import check_trace
 from fastrng.queues._simulation.plan import Plan, int64
+from fastrng.queues._simulation.supply import check_trace
 from fastrng.queues._simulation.tallies import Measurement, Table, joined
 
 BATCHES = 32
