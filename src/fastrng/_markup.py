@@ -36,7 +36,8 @@ figcaption:first-child { color: inherit; font-size: 1rem; font-weight: 600; padd
 .cause > * { flex: 1 1 20rem; min-width: 0; } .cause figure { max-width: 29rem; }
 .cause ul { list-style: none; padding: 0; margin: 0; }
 .test { max-width: 50rem; margin-top: .7rem; font-size: .9rem; } .test summary { margin: 0; }
-.test small, .cause p { color: #59636e; font-size: .85rem; } .test p { margin: .4rem 1rem; }
+td small, .test small, .cause p { color: #59636e; font-size: .85rem; }
+.test p { margin: .4rem 1rem; }
 :target { background: #fff8c5; } td > a, td[style*=right] { white-space: nowrap; }
 .command { white-space: pre-wrap; background: #f6f8fa; padding: .7rem; font-size: .9rem; }
 @media (max-width: 36rem) { table { font-size: .85rem; } th, td { padding: .2rem .3rem; } }

@@ -32,9 +32,8 @@ def test_a_function_documents_each_parameter_and_has_an_example(name):
 def test_every_result_of_every_suite_has_an_explanation():
     titles = {test.title for test in resolve(["deep", "classic", "nist", "fips", "ent"])[1]}
     nist = battery(bytes(range(256)) * 500, suite="nist")
-    assert titles | {r.test for r in nist.results} | {s.name for s in nist.skipped} <= {
-        *documented()
-    }
+    titles |= {result.test for result in nist.results} | {each.name for each in nist.skipped}
+    assert titles <= {*documented()}
 
 
 def test_a_docstring_is_taken_apart():

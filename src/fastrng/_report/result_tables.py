@@ -1,5 +1,6 @@
 """A report's results as HTML tables, each test with what it does."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -19,6 +20,7 @@ from fastrng._wording import counted, pvalue_text
 
 Groups = dict[str, list[Result]]
 
+_MOST_LISTED = 12
 _NIST_HEADER = ("passed", "least to pass", "uniformity")
 
 
@@ -73,7 +75,7 @@ class Tables:
             yield self._table(dict(sorted(odd.items(), key=lambda pair: _least(pair[1]))))
         if rest := {test: own for test, own in groups.items() if test not in odd}:
             results = counted(sum(map(len, rest.values())), "result")
-            summary = f"{results} of the {'tests that pass' if odd else 'tests'}"
+            summary = f"{results} of tests that pass" if odd else results
             yield folded(summary, self._table(rest), is_open=self._alone and not odd)
         for text in nist_tables(report, self._marks):
             yield folded("Every row, as NIST's program lays them out", tag("pre", lines(text)))
@@ -96,12 +98,26 @@ class Tables:
         found = {self._marks[result] for result in results if result in self._marks}
         return joined([badge(min(found)), self._links.to_causes(*results)] if found else [])
 
+    def _named(self, result: Result) -> Markup:
+        """With those of its counts that say, by its explanation, what the statistic should be."""
+        about = _about(self._report, result.test)
+        keys = re.findall(r'freedom|expected(?=["`])', about.statistic) if about else []
+        found = [(key, result.counts.get(key)) for key in dict.fromkeys(keys)]
+        listed = [(key, value if isinstance(value, tuple) else (value,)) for key, value in found]
+        remarks = (
+            tag("small", f" {key}: {', '.join(map(_figure, values))}")
+            for key, values in listed
+            if len(values) <= _MOST_LISTED
+            and all(type(v) in (int, float) and abs(v) < 1e300 for v in values)
+        )
+        return joined([result.name, *remarks])
+
     def _table(self, groups: Groups) -> Markup:
         rows: list[Sequence[str]] = []
         for test, results in groups.items():
             rows.append(self._heading(test))
             rows += [
-                (r.name, _figure(r.statistic), pvalue_text(r.log10_pvalue), self._mark(r))
+                (self._named(r), _figure(r.statistic), pvalue_text(r.log10_pvalue), self._mark(r))
                 for r in results
             ]
         return table(("test", "statistic", "p-value", ""), rows, "<>><")
@@ -161,8 +177,8 @@ def _nist_rules(total: int, length: int, level: float) -> str:
         )
     least = least_passing(total, level)
     return (
-        f"Each of {total:,} sequences of {length:,} bits passes a row at p ≥ {level:g}. The "
-        f"standard asks that at least {least:,} of them pass, a proportion of {least / total:.3g}, "
+        f"Each of {total:,} sequences of {length:,} bits passes a row at p ≥ {level:g}. NIST's "
+        f"program asks that at least {least:,} of them pass, a proportion of {least / total:.3g}, "
         "and that their p-values be spread evenly, with a uniformity of at least 0.0001. With so "
         "many rows, sound data often falls short in one or two. So the verdict rests on another "
         "p-value, which weighs a row's worst sequence, its failures and its spread together, and "

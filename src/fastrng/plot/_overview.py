@@ -21,7 +21,7 @@ def pictures_of(first: Segment) -> list[Picture]:
         lambda: bits.run_lengths(first),
     ]
     pictures = []
-    for make in makers if first.layout.has_stream else ():
+    for make in () if first.layout.form else makers:  # rows have pictures of their own
         with suppress(NotEnoughDataError):
             pictures.append(make())
     return pictures

@@ -103,10 +103,11 @@ def _spread(shown: Values, points: Floats, noun: str, space: str) -> tuple[str, 
     side = max(2, min(32, int((len(points) / 8) ** (1 / size))))
     edges = cell_edges(shown.low, shown.high, shown.discrete, side, len(points))
     counts = np.histogramdd(points, [edges] * size)[0]
-    chances = reduce(np.multiply.outer, [np.diff(edges) / (shown.high - shown.low)] * size)
+    chances = reduce(np.multiply.outer, [shown.chances(edges)] * size)
     if surprise := overall(surprises(counts, len(points), chances)):
         empty = chances[counts == 0].sum()
-        how = f"leave {empty:.0%} of the {space} empty" if empty > 0.1 else "crowd in places"
+        share = f"{empty:.0%}" if empty < 0.99 else "nearly all"
+        how = f"leave {share} of the {space} empty" if empty > 0.1 else "crowd in places"
         return f"The {noun} {how}; sound ones spread evenly.", surprise
     return f"The {noun} spread over the {space} as evenly as sound ones do.", 0.0
 

@@ -15,6 +15,7 @@ from fastrng._sources.layout import Layout, View
 # Integers are drawn as they are up to this range, and as fractions of their range beyond.
 FEW_VALUES = 256
 _LARGEST_LABEL = 10**6
+_COARSE = 1 << 20
 # Against a law, this share of each tail is left off the axis: one outlier would flatten the rest.
 _TAIL = 0.001
 
@@ -32,10 +33,18 @@ class Values:
     names: tuple[str, ...] = ()
     # How often each of the values came, if not once.
     times: NDArray[np.int64] | None = None
+    # How many values are possible, if they are fractions of so small a range that cells differ.
+    steps: int = 0
 
     @property
     def count(self) -> int:
         return len(self.values) if self.times is None else int(self.times.sum())
+
+    def chances(self, edges: Floats) -> Floats:
+        """Of each cell, under the uniform law."""
+        if self.steps:
+            return np.histogram(np.arange(self.steps) / self.steps, edges)[0] / self.steps
+        return np.diff(edges) / (self.high - self.low)
 
 
 def of_integers(numbers: NDArray[Any], view: View, noun: str, own: Layout | None = None) -> Values:
@@ -44,8 +53,11 @@ def of_integers(numbers: NDArray[Any], view: View, noun: str, own: Layout | None
         raise NotEnoughDataError(f"the source is too short for one {noun}")
     if view.range > FEW_VALUES:
         top = f"2^{view.width}" if view.range == 1 << view.width else f"{view.range:,}"
-        label = noun if own and own.is_fraction else f"{noun} / {top}"
-        return Values(numbers / float(view.range), 0, 1, False, label)
+        is_moved = own and (own.lowest or own.step != 1)
+        label = f"{noun}, as a fraction of its range" if is_moved else f"{noun} / {top}"
+        label = noun if own and own.is_fraction else label
+        steps = view.range if view.range <= _COARSE else 0
+        return Values(numbers / float(view.range), 0, 1, False, label, steps=steps)
     low = own.lowest if own else 0
     if own and (own.faces or own.step != 1 or own.is_signed or abs(low) > _LARGEST_LABEL):
         names = tuple(str(own.value_of(number)) for number in range(view.range))
@@ -74,7 +86,7 @@ def histogram(shown: Values, edges: Floats, chances: Floats) -> Bars:
 
 def against_uniform(shown: Values, bins: int | None = None) -> Bars:
     edges = cell_edges(shown.low, shown.high, shown.discrete, bins, shown.count)
-    return histogram(shown, edges, np.diff(edges) / (shown.high - shown.low))
+    return histogram(shown, edges, shown.chances(edges))
 
 
 def against_law(values: Floats, law: Any, bins: int | None = None) -> Bars:

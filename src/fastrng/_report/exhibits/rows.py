@@ -103,7 +103,7 @@ def _of_positions(test: DrawPositions, counts: Counts, layout: Layout) -> Iterat
     if surprise := overall(each):
         place, thing = divmod(int(each.argmax()), things)
         caption += (
-            f"Place {place + 1} held {test.thing(layout, thing)} {table[place, thing]:,} times, "
+            f"Place {place + 1} held {test.thing(layout, thing)} in {table[place, thing]:,} rows, "
             f"where chance gives {rows / things:,.1f}."
         )
     else:

@@ -70,7 +70,7 @@ def _commonest(sample: Sample, details: Details) -> Iterator[Picture]:
 
 def _bits(sample: Sample, details: Details) -> Iterator[Picture]:
     lens = _lens(sample, details.get("of"))
-    if lens.has_fair_bits:
+    if lens.has_fair_bits and lens.width > 1:
         bars = Bars(
             f"Ones at each bit of {len(lens.words):,} {lens.noun}s",
             "bit, from the lowest",
@@ -81,6 +81,11 @@ def _bits(sample: Sample, details: Details) -> Iterator[Picture]:
             event=f"the {lens.noun}s have a 1 there",
         )
         yield bars.picture("bits")
+
+
+def _unused_bits(sample: Sample, details: Details) -> Iterator[Picture]:
+    """A narrow range need not be a number of bits."""
+    return _bits(sample, details) if "of" in details else iter(())
 
 
 def _repeats(sample: Sample, details: Details) -> Iterator[Picture]:
@@ -119,9 +124,9 @@ def _sides(sample: Sample, details: Details) -> Iterator[Picture]:
 
 
 _BY_KIND: dict[str, tuple[Callable[[Sample, Details], Iterator[Picture]], ...]] = {
-    "narrow": (lambda s, details: (_bits if "of" in details else _histogram)(s, details),),
+    "narrow": (_unused_bits, _histogram),
     "stuck": (_bits, _histogram),
-    "bias": (_bits,),
+    "bias": (_bits, _histogram),
     "frequent-value": (_commonest, _histogram),
     "distribution": (_histogram,),
     "damage": (_histogram,),
