@@ -98,7 +98,7 @@ def test_a_checkpoint_recounts_when_the_code_has_changed(tmp_path):
     marked = custom_test(judge=stats.chisquare)
     battery(WORDS, 64 * 4 * 268_800, suite=marked(nibbles), checkpoint=tmp_path / "k")
 
-    def nibbles(words):  # noqa: F811
+    def nibbles(words):
         return np.bincount(words >> 4 * int(words[0] != WORDS[0]) & 15, minlength=16)
 
     resumed = battery(WORDS, suite=marked(nibbles), checkpoint=tmp_path / "k")

@@ -59,7 +59,7 @@ def written(folder, rows):
             QUICK,
             "0x00000007: a count of 800,",
         ),
-        (lambda: rng(1).permutation([0, 0, 0, 1] * 500), QUICK, "a count of 500, where chance"),
+        (lambda: rng(1).permutation([0, 0, 0, 1] * 500), QUICK, "500, where chance gives 1,000"),
         (lambda: np.repeat(words(9000), 2), QUICK, "at 1: 50% of the words equal"),
         (lambda: np.tile(words(321), 50), QUICK, "at 321: 100% of the words equal"),
         (lambda: rng(1).permutation([1, 2, 3, 4, 5, 6, 6] * 500), QUICK, "6: a count of 1,000,"),

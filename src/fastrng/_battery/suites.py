@@ -8,7 +8,7 @@ from fastrng import stats
 from fastrng._battery.default_suite import DEEP, DEFAULT
 from fastrng._engine.contract import Test
 from fastrng._errors import InputError, InputTypeError
-from fastrng.stats._custom import as_test, is_users
+from fastrng.stats._custom import CustomTest, as_test, is_users
 from fastrng.stats._monobit import Monobit
 from fastrng.stats._order import Order
 from fastrng.stats._runs import Runs
@@ -85,10 +85,17 @@ def _tests(entry: Any) -> Sequence[Test]:
             "fastrng.testing.custom_test"
         )
     try:
-        return [factory(**options)]
+        test = factory(**options)
     except InputTypeError:
         raise
     except TypeError:
         raise InputTypeError(
             f"in a suite, {function.__name__} does not take {', '.join(options)}; leave it out"
         ) from None
+    if isinstance(test, CustomTest):
+        from fastrng._report.glossary import documented
+
+        # Diagnosis and reports know a test by its title.
+        if test.title in documented():
+            raise InputError(f"fastrng has a test called {test.title}; give yours another name")
+    return [test]

@@ -127,15 +127,6 @@ class WordTest(Test):
         return math.ceil(self.words_needed * layout.bits_per_number(self.view))
 
 
-def kinds_by_title(kind: type[Test] = Test) -> dict[str, type[Test]]:
-    """Every class of test that has been imported and has a title of its own."""
-    title = vars(kind).get("title")
-    found = {title: kind} if isinstance(title, str) else {}
-    for subclass in kind.__subclasses__():
-        found = kinds_by_title(subclass) | found
-    return found
-
-
 def segment_scale(tests: Sequence[Test], layout: Layout) -> int:
     """Narrow numbers take a byte each, so a segment of the usual size is memory enough."""
     scales = [test.segment_scale for test in tests if test.segments_at_once == 1]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from fastrng import stats
-from fastrng._engine.contract import kinds_by_title
+from fastrng._engine.contract import Test
 from fastrng._errors import InputError
 from fastrng._wording import wrapped
 
@@ -53,18 +53,17 @@ def _paragraphs(text: str) -> tuple[str, ...]:
 def documented() -> dict[str, object]:
     """For each name that a result's `test` can have, what holds its docstring."""
     from fastrng.sampling import goodness_of_fit
-    from fastrng.stats import _rows  # noqa: F401  (its tests are known once imported)
     from fastrng.stats._across import agreement, copies, first_outputs, relations
-    from fastrng.stats._counting import scaling  # noqa: F401
-    from fastrng.stats._hardware import ent, fips  # noqa: F401
+    from fastrng.stats._counting.scaling import Scaling
+    from fastrng.stats._hardware.ent import Ent
+    from fastrng.stats._hardware.fips import Fips
     from fastrng.stats._nist.functions import BY_TITLE
+    from fastrng.stats._nist.suite import NistTests
+    from fastrng.stats._rows import ROW_TESTS
 
+    with_no_function: list[type[Test]] = [*map(type, ROW_TESTS), Scaling, Ent, Fips, NistTests]
     return {
-        **{
-            t: test
-            for t, test in kinds_by_title().items()
-            if test.__module__.startswith(stats.__name__)
-        },
+        **{kind.title: kind for kind in with_no_function},
         **{name: getattr(stats, name) for name in stats.__all__},
         "Frequency": stats.monobit,
         "Runs": stats.runs,

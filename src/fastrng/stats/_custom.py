@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fastrng._checks import whole
-from fastrng._engine.contract import Counts, Outcome, Test, in_battery, kinds_by_title
+from fastrng._engine.contract import Counts, Outcome, Test, in_battery
 from fastrng._errors import InputError, InputTypeError
 from fastrng._sources.layout import Layout, View, Words
 from fastrng._sources.segment import Segment
@@ -120,8 +120,6 @@ def is_users(function: object) -> bool:
 def as_test(function: Callable[..., Any], /, **options: Any) -> Test:
     """A function that `custom_test` has not marked has its defaults."""
     test = CustomTest(function, repr(sorted(options.items())), options)
-    if test.title in kinds_by_title():
-        raise InputError(f"fastrng has a test called {test.title}; give yours another name")
     given = ("words",) if test.settings.width else ("values", "size")
     try:
         inspect.signature(function).bind(*given, **options)

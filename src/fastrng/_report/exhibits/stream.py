@@ -38,7 +38,7 @@ def _lens(sample: Sample, width: int | None) -> Lens:
 
 def _values(lens: Lens, words: Any) -> Values:
     own = lens.sample.layout if lens.size == 1 else None
-    return of_integers(words, View(lens.range), lens.noun, own)
+    return of_integers(words, View(lens.range), "value" if lens.range == 2 else lens.noun, own)
 
 
 def _histogram(sample: Sample, details: Details) -> Iterator[Picture]:
