@@ -38,8 +38,8 @@ def test_every_result_of_every_suite_has_an_explanation():
 
 def test_a_docstring_is_taken_apart():
     about = Explanation.of(
-        "Sum\nup.\n\nMore.\n\nReturns\n-------\nResult\n    The statistic is 0.5;\n    or so. `counts`"
-        " too.\n\nReferences\n----------\nA, 1900.\n\nB,\n1901."
+        "Sum\nup.\n\nMore.\n\nReturns\n-------\nResult\n    The statistic is 0.5;\n    or so."
+        " `counts` too.\n\nReferences\n----------\nA, 1900.\n\nB,\n1901."
     )
     assert (about.summary, about.statistic) == ("Sum up.", "The statistic is 0.5; or so.")
     assert [*about.paragraphs()] == ["More.", "Source: A, 1900.", "Source: B, 1901."]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fastrng.stats._functions import *  # noqa: F403
+    from fastrng.stats._functions import __all__ as __all__
 else:
     # A run imports only the tests of its suite.
     def __getattr__(name: str) -> Any:
