@@ -18,7 +18,7 @@ def test_counting_bits(race, gibibyte, test):
         "np.bitwise_xor.reduce",
         lambda: test(gibibyte),
         lambda: np.bitwise_xor.reduce(gibibyte),
-        goal=0.8,
+        goal=0.95,
         rounds=5,
     )
 

@@ -1,9 +1,10 @@
 """Runs the battery on each input in turn. One bad input does not lose the others' results."""
 
+import math
 import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -12,11 +13,11 @@ from typing import Any
 from fastrng._battery.doubling import until_failure
 from fastrng._battery.run import Progress, battery
 from fastrng._checks import worker_count
-from fastrng._cli.ahead import in_processes, is_small_file
 from fastrng._cli.inputs import Input
 from fastrng._cli.law import Sample
 from fastrng._cli.output import explain
 from fastrng._cli.printers import Printer
+from fastrng._cli.processes import in_processes, is_long, is_small_file, processes
 from fastrng._cli.progress import progress_bar
 from fastrng._cli.seeds import Streams
 from fastrng._cli.streams import is_text_lost
@@ -59,14 +60,14 @@ class Session:
 
     def _entries(self, inputs: Sequence[Input]) -> Generator[Entry, None, None]:
         """The first is tested here in any case, so that other processes inherit what it imports."""
-        processes = worker_count(self.options["workers"])
+        workers = worker_count(self.options["workers"])
         is_plain = not (self.doubling or self.illustrated or self.options["executor"])
-        is_small = [False] + [is_plain and is_small_file(input) for input in inputs[1:]]
-        if processes == 1 or sum(is_small) < _FEWEST_FOR_PROCESSES:
+        is_small = [False] + [is_plain and is_small_file(input.source) for input in inputs[1:]]
+        if workers == 1 or sum(is_small) < _FEWEST_FOR_PROCESSES:
             is_small = [False] * len(inputs)
         alone = Session(self.options | {"workers": 1}, False, Printer([]), False)
         jobs = [partial(alone._test_apart, input) for input in compress(inputs, is_small)]
-        with closing(in_processes(jobs, min(processes, len(jobs)))) as ready:
+        with closing(in_processes(jobs, workers)) as ready:
             for number, input in enumerate(inputs):
                 place = f" ({number + 1}/{len(inputs)})" if len(inputs) > 1 else ""
                 entry = next(ready, None) if is_small[number] else None
@@ -82,8 +83,9 @@ class Session:
         if self.illustrated and not isinstance(source, Streams | Sample):
             source = Watched(source, firsts.append)
         try:
-            with progress_bar(label) if label else nullcontext() as progress:
-                for latest in self._reports(source, progress):
+            bar = progress_bar(label) if label else nullcontext()
+            with self._executor(input) as executor, bar as progress:
+                for latest in self._reports(source, progress, executor):
                     report = latest
         except NotEnoughDataError as shortage:
             report, error = shortage.report or report, str(shortage)
@@ -102,7 +104,14 @@ class Session:
             pictures = pictures_of(firsts[-1])
         return Entry(input.name, report, error, pictures)
 
-    def _reports(self, source: Any, progress: Progress | None) -> Iterator[Report]:
+    def _executor(self, input: Input) -> AbstractContextManager[Any]:
+        given, workers = self.options["executor"], worker_count(self.options["workers"])
+        n = self.options["n"] or (math.inf if self.doubling else None)
+        if given is None and is_long(input.source, n, workers):
+            return processes(workers)
+        return nullcontext(given)
+
+    def _reports(self, source: Any, progress: Progress | None, executor: Any) -> Iterator[Report]:
         if isinstance(source, Streams):
             options = {key: self.options[key] for key in ("n", "alpha", "workers")}
             from fastrng._battery.independence import independence
@@ -113,11 +122,12 @@ class Session:
             options = {key: self.options[key] for key in ("suite", "alpha", "workers")}
             yield source.report(progress=progress, **options)
             return
+        options = self.options | {"executor": executor, "progress": progress}
         if not self.doubling:
-            yield battery(source, progress=progress, **self.options)
+            yield battery(source, **options)
             return
         start = time.monotonic()
-        for report in until_failure(source, progress=progress, **self.options):
+        for report in until_failure(source, **options):
             self.printer.look(report, time.monotonic() - start)
             yield report
             if is_text_lost():

@@ -113,14 +113,19 @@ def _chirp_sides(length: int) -> tuple[int, int]:
 
 def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
     """A complex matrix as the kernel reads it: each stripe of columns, from top to bottom."""
-    parts = values.astype(np.complex64).view(np.float32).reshape(-1, columns // _LANES, _LANES, 2)
-    return parts.transpose(1, 0, 3, 2).copy()
+    stripes = values.reshape(-1, columns // _LANES, _LANES).transpose(1, 0, 2)
+    parts = np.empty((*stripes.shape[:2], 2, _LANES), np.float32)
+    parts[:, :, 0], parts[:, :, 1] = stripes.real, stripes.imag
+    return parts
 
 
 def _chirps(length: int, height: int, width: int) -> tuple[NDArray[np.float32], ...]:
     """What multiplies the bits, and the spectrum of what they are then convolved with."""
     chirp, other = np.zeros((2, height * width), complex)
-    chirp[:length] = np.exp(-1j * np.pi / length * (np.arange(length) ** 2 % (2 * length)))
+    # Two short tables spare a sine for each bit.
+    turns, step = np.arange(length) ** 2 % (2 * length), -1j * np.pi / length
+    coarse, fine = np.exp(step * np.arange(0, 2 * length, 4096)), np.exp(step * np.arange(4096))
+    np.multiply(coarse[turns >> 12], fine[turns & 4095], out=chirp[:length])
     other[: length // 2], other[1 - length :] = chirp[: length // 2], chirp[length - 1 : 0 : -1]
     # The kernel takes the bits as halves, and does not scale its transforms.
     spectrum = np.fft.fft(np.conj(other, out=other), norm="forward", out=other)

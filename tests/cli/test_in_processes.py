@@ -1,4 +1,4 @@
-"""Small files go to other processes, which must change nothing but the time."""
+"""Small files and long streams go to other processes, which must change nothing but the time."""
 
 import concurrent.futures
 import os
@@ -6,6 +6,8 @@ import signal
 
 import numpy as np
 import pytest
+
+from fastrng._cli import processes
 
 
 @pytest.fixture
@@ -21,6 +23,22 @@ def test_the_output_is_that_of_one_process(start, run, line):
     out, err = process.communicate(timeout=60)
     assert (process.returncode, out, err.decode()) == (2, alone.raw, alone.err)
     assert [each["input"] for each in alone.documents] == line.split()[1:8]
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+@pytest.mark.parametrize(
+    ("source", "pools"),
+    [("good.bin", 1), ("-g pcg32 -n 1e7 --until-failure", 1), ("-g pcg32 -n 1e4", 0), ("-", 0)],
+)
+def test_a_long_source_that_splits_goes_to_processes(run, monkeypatch, source, pools):
+    made, pool = [], concurrent.futures.ProcessPoolExecutor
+    monkeypatch.setattr(processes, "_LONG_BITS", 10**5)
+    monkeypatch.setattr(
+        concurrent.futures, "ProcessPoolExecutor", lambda *given: made.append(1) or pool(*given)
+    )
+    line, data = f"test {source} --suite core --json", np.random.default_rng(1).bytes(20_000)
+    assert run(line, "--workers=4", stdin=data) == run(line, "--workers=1", stdin=data)
+    assert len(made) == pools
 
 
 def test_a_system_without_processes(run, line, monkeypatch):
