@@ -63,7 +63,8 @@ class ByteSums(TurnTest):
 
     def count(self, segment: Segment) -> Counts | None:
         """A turn counts one reading of one slice."""
-        ways, counts = _readings(segment.layout), {}
+        ways = _readings(segment.layout)
+        counts: Counts = {}
         tasks = {(k, turn % len(ways)) for k, turn in self.turns(segment)}
         for k, number in sorted(tasks):
             reading, bits = ways[number], segment.layout.segment_bits
@@ -86,7 +87,7 @@ class ByteSums(TurnTest):
                 factors = [(c + modulus // 2) % modulus - modulus // 2 for c in earlier] + [
                     last + 1
                 ]
-                shown = {"modulus": modulus, "factors": factors[::-1], "windows": windows}
+                shown: Counts = {"modulus": modulus, "factors": factors[::-1], "windows": windows}
                 total = float(totals.max())
                 found.append((log_chance(total, windows, reading.width), total, shown, reading))
         log_p, total, shown, reading = min(found, key=lambda each: each[0])

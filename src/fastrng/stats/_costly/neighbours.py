@@ -108,7 +108,8 @@ class NearNeighbours(TurnTest):
     least_bits = 1 << 21
 
     def count(self, segment: Segment) -> Counts | None:
-        trials, counts = _trials(segment.layout), {}
+        trials = _trials(segment.layout)
+        counts: Counts = {}
         for number in sorted({turn % len(trials) for _, turn in self.turns(segment)}):
             reading, key = trials[number]
             words = reading.words(
