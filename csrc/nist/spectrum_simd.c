@@ -18,7 +18,7 @@
 #define MOST_CLOSE 512
 /* Rounding moves a bin by less than this share of the highest peak: 16 times a float's rounding. */
 #define ROUNDING 0x1p-20
-/* A convolution has two transforms, and two rounded tables. */
+/* A convolution has three transforms, with its filter's. */
 #define CHIRP_ROUNDING (4 * ROUNDING)
 /* In units of the root of the length, a sound sequence's highest peak is nearly always lower. */
 #define USUAL_PEAK 5

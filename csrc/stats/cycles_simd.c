@@ -48,6 +48,11 @@ FR_INLINE vu64 marked_places(vu64 x, unsigned more) {
     return x & ~(any << 1) & 0xFFFFFFFF00000000u;
 }
 
+/* 15 zeros hold a zero byte, and either the half byte beside it or the end of its lane. */
+FR_INLINE bool may_hold_15_zeros(vu64 x) {
+    return v_any((vu64)(((vu8)(x | x >> 4) == 0) | ((vu8)(x | x << 4) == 0)));
+}
+
 /* The stream is packed a block at a time, which stays in the fastest cache. */
 enum { BLOCK_WORDS = 1024, OVERLAP_WORDS = 5, PADDING = 2 * FR_LANES(uint64_t) };
 
@@ -64,8 +69,14 @@ FR_KERNEL_RETURNING(size_t, fr_find_anchors,
         const size_t length = (FR_MIN(packed, step) * width + 63) / 64;
         const uint8_t *block = (const uint8_t *)words + first * size;
         fr_pack(block, size, width, packed, stream, packed * width / 64 + 1 + PADDING);
+        bool is_next_likely = true;
         for (size_t word = 0; word < length; word += FR_LANES(uint64_t)) {
             __builtin_prefetch((const void *)((uintptr_t)block + 8 * (BLOCK_WORDS + word)), 0, 2);
+            /* A marker's zeros may run on into the next vector. */
+            bool is_likely = is_next_likely;
+            is_next_likely = may_hold_15_zeros(v_load(stream + word + FR_LANES(uint64_t)));
+            if (more == FREE_LEVELS && !(is_likely | is_next_likely))
+                continue;
             vu64 x = v_load(stream + word), later = x << 32 | v_load(stream + word + 1) >> 32;
             vu64 places = marked_places(x, more) | marked_places(later, more) >> 32;
             if (!v_any(places))

@@ -15,12 +15,23 @@ FR_KERNEL(fr_count_pieces, (const uint8_t *data, size_t pieces, uint32_t *cells)
           (data, pieces, cells)) {
     /* Counters of one byte keep much of the table in the first-level cache. */
     uint8_t small[VALUES] = {0};
-#pragma GCC unroll 8
-    for (size_t i = 0; i < pieces; i++) {
-        uint16_t piece = piece_at(data, i);
-        if (__builtin_expect(!++small[piece], 0))
-            cells[piece] += 256;
+    size_t i = 0;
+    for (; i + 16 <= pieces; i += 16) {
+        __builtin_prefetch((const void *)((uintptr_t)data + 2 * i + 1024), 0, 0);
+        /* Loads are the cost, so four pieces share one. */
+#pragma GCC unroll 4
+        for (size_t at = i; at < i + 16; at += 4) {
+            uint64_t four = fr_load64(data + 2 * at);
+#pragma GCC unroll 4
+            for (unsigned shift = 0; shift < 64; shift += 16) {
+                uint16_t piece = (uint16_t)(four >> shift);
+                if (__builtin_expect(!++small[piece], 0))
+                    cells[piece] += 256;
+            }
+        }
     }
+    for (; i < pieces; i++)
+        cells[piece_at(data, i)]++;
     for (size_t value = 0; value < VALUES; value++)
         cells[value] += small[value];
 }

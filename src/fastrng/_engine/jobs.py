@@ -47,9 +47,22 @@ def run_jobs(
         with ThreadPoolExecutor(workers, "fastrng", setattr, (_thread, "halt", halt)) as pool:
             try:
                 in_flight = workers + min(3 * workers + 8, _MOST_SPARE_JOBS)
-                yield from in_order(jobs, pool.submit, in_flight)
+                yield from in_order(jobs, _rationed(pool.submit, 2 * workers), in_flight)
             finally:
                 halt.set()
+
+
+def _rationed(submit: Callable[..., Any], most: int) -> Callable[..., Any]:
+    """Waits while `most` jobs are unfinished: the data that they hold should still be in cache."""
+    places = threading.Semaphore(most)
+
+    def submit_in_turn(job: Callable[[], Any]) -> Any:
+        places.acquire()
+        future = submit(job)
+        future.add_done_callback(lambda _: places.release())
+        return future
+
+    return submit_in_turn
 
 
 def _on_executor(jobs: Iterable[Callable[[], T]], executor: Any) -> Iterator[T]:

@@ -19,7 +19,7 @@ _SHARE = 5
 
 # Once glibc has seen a block this large freed, it keeps smaller ones for reuse (mallopt(3)). That
 # spares a page fault for every 4 KB of every segment's buffers.
-np.empty(16 << 20, np.uint8)
+np.empty(31 << 20, np.uint8)
 
 
 def values_of(layout: Layout) -> str:

@@ -217,6 +217,11 @@ def test_anchors(backend, length, seed, shift, level):
     assert moved == [row for row in every if row[0] < 2 ** (64 - level) and row[2] >= shift]
 
 
+def test_anchors_after_15_zeros_at_every_offset(backend):
+    spaced = np.tile(np.append(np.ones(1010, np.int8), np.zeros(15, np.int8)), 1025)
+    assert [row[2] for row in anchors_of(spaced, 8)] == [1009 + 1025 * k for k in range(1024)]
+
+
 @fewer
 @given(st.integers(2, 64), seeds)
 def test_anchors_do_not_depend_on_the_words(backend, width, seed):

@@ -24,6 +24,8 @@ _LANES = 16
 _SHORTEST_FOR_KERNEL = 512
 # A chirp's tables take 24 bytes a bit, and are kept.
 _LONGEST_CHIRP = 1 << 24
+# What a transform costs besides its butterflies, in stages of them.
+_OTHER_PASSES = 6
 _BITS_AT_ONCE = 1 << 16
 # Threads take turns at transforms that need more than about 200 MB.
 _LARGE_IN_KERNEL, _LARGE_IN_DOUBLE = 1 << 26, 1 << 21
@@ -73,7 +75,7 @@ def _count_in_kernel(sequences: Sequences, limits: Floats, counts: NDArray[np.in
     sequences.run_whole(lib.fr_nist_spectrum, height, width, *tables, scratch, limits, counts)
 
 
-@lru_cache
+@lru_cache(1024)
 def _radices(length: int) -> list[int]:
     """Factors that the kernel takes; none, if the length has others."""
     found = []
@@ -103,12 +105,15 @@ def _side(length: int) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
 
 
 def _chirp_sides(length: int) -> tuple[int, int]:
-    """The smallest matrix, nearly square, whose convolution gives n // 2 bins with no overlap."""
+    """The quickest matrix, nearly square, whose convolution gives n // 2 bins with no overlap."""
     least = length + length // 2
     root = math.isqrt(least)
     near = range((root // 2 // _LANES + 1) * _LANES, 2 * root + _LANES, _LANES)
     sides = [side for side in near if 30**32 % side == 0]
-    return min((pair for pair in product(sides, sides) if math.prod(pair) >= least), key=math.prod)
+    return min(
+        (pair for pair in product(sides, sides) if math.prod(pair) >= least),
+        key=lambda pair: math.prod(pair) * (_OTHER_PASSES + sum(len(_radices(s)) for s in pair)),
+    )
 
 
 def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
@@ -121,7 +126,7 @@ def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
 
 def _chirps(length: int, height: int, width: int) -> tuple[NDArray[np.float32], ...]:
     """What multiplies the bits, and the spectrum of what they are then convolved with."""
-    chirp, other = np.zeros((2, height * width), complex)
+    chirp, other = np.zeros((2, height * width), np.complex64)
     # Two short tables spare a sine for each bit.
     turns, step = np.arange(length) ** 2 % (2 * length), -1j * np.pi / length
     coarse, fine = np.exp(step * np.arange(0, 2 * length, 4096)), np.exp(step * np.arange(4096))
