@@ -4,6 +4,7 @@ So that all this takes under two minutes, PractRand's time on 16 GiB is drawn ou
 1 and 2 GiB, and a tenth of the small files are tested. FULL=1 in the environment runs them all.
 """
 
+import math
 import os
 import resource
 import shlex
@@ -12,13 +13,21 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from functools import cache, partial
+from itertools import islice
 
 import numpy as np
 import pytest
 
-from fastrng import _native, battery, generators
+from fastrng import _native, generators
+from fastrng._battery.default_suite import DEFAULT
+from fastrng._battery.reporting import Judge
+from fastrng._engine.counter import Counter
+from fastrng._engine.plan import Tally
+from fastrng._sources.opening import open_source
 
+GIB = 1 << 33
 FULL = bool(os.environ.get("FULL"))
 FASTRNG = f"{shlex.quote(sys.executable)} -m fastrng"
 PRODUCER = f"{FASTRNG} generate splitmix64"
@@ -111,42 +120,39 @@ def test_peak_memory(race, file):
     race.time(lambda: race.note_peak_memory(call, goal=500), rounds=1)
 
 
-def long_run(gibibytes, **options):
-    battery(generators.get("splitmix64", 1), gibibytes << 33, **options)
+def after_a_tebibyte(executor=None):
+    """The default suite's counter, where a long run spends its time."""
+    reader = open_source(generators.get("splitmix64", 1))
+    plan = Judge.of("default", DEFAULT, 1e-9, reader.layout).to_count()
+    counter = Counter(reader, plan, 1, executor)
+    counter.tally = Tally(1024 * GIB // plan.segment_bits * plan.segment_bits, {})
+    return counter
 
 
-def test_serial_share_with_threads(race, monkeypatch):
-    """All but the time in our kernels. That overstates it, since numpy lets go of the lock too."""
-    spent = []
+def test_serial_share(race, monkeypatch):
+    """With threads, all but our kernels: too much, since numpy lets go of Python's lock too. With
+    processes, the parent's time."""
+    in_kernels = []
 
     def timed(kernel, *arguments):
         start = time.thread_time()
         result = kernel(*arguments)
-        spent.append(time.thread_time() - start)
+        in_kernels.append(time.thread_time() - start)
         return result
 
-    def progress(done, total):
-        marks.append((done, time.thread_time(), sum(spent)))
+    with ProcessPoolExecutor(2) as pool, closing(after_a_tebibyte(pool).until(math.inf)) as tallies:
+        marks = [(time.process_time(), tally.bits / GIB) for tally in islice(tallies, 5)]
+    parent, gibibytes = np.subtract(marks[-1], marks[0])
 
-    battery(generators.get("splitmix64", 1), 1 << 27)
+    counter = after_a_tebibyte()
+    counter.reach(counter.tally.bits + 10 * counter.plan.segment_bits)
     for name, kernel in list(vars(_native.lib).items()):
         if callable(kernel):
             monkeypatch.setattr(_native.lib, name, partial(timed, kernel))
-    marks = []
-    race.time(partial(long_run, 3, workers=1, progress=progress), rounds=1)
-    _, cpu, in_kernels = np.subtract(marks[-1], next(m for m in marks if m[0] >= 2 << 33))
-    race.note(f"{1 - in_kernels / cpu:.1%} of the third GiB")
-
-
-def test_serial_share_with_processes(race):
-    """The parent's time, which hands out the jobs, merges their counts and judges them."""
-
-    def run():
-        with ProcessPoolExecutor(2) as pool:
-            long_run(8, executor=pool)
-
-    whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    before = np.array([cpu_seconds(each) for each in whose])
-    race.time(run, rounds=1)
-    parent, children = np.array([cpu_seconds(each) for each in whose]) - before
-    race.note(f"{parent / (parent + children):.1%} of 8 GiB: {parent:.2f} s")
+    start = time.thread_time()
+    race.time(lambda: counter.reach(counter.tally.bits + GIB), rounds=1)
+    cpu = time.thread_time() - start
+    race.note(
+        f"of {cpu:.2f} s a GiB, {1 - sum(in_kernels) / cpu:.1%} with threads, and "
+        f"{parent / gibibytes / cpu:.2%} with processes (goal: under 2%)"
+    )
