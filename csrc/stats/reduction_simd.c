@@ -11,7 +11,7 @@ typedef double quad __attribute__((vector_size(8 * FR_LATTICE_LANES), aligned(8)
 
 /* Rounding could in principle make the loops go round for ever. */
 enum { MOST_STEPS = 1 << 22, MOST_PASSES = 8 };
-#define LOVASZ 0.9
+#define LOVASZ 0.99
 /* After so large a multiple of a row is taken away, too few digits of the rest are left. */
 #define LARGE_MULTIPLE 0x1p16
 

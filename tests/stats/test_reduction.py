@@ -22,7 +22,7 @@ def test_a_reduced_basis_of_the_same_lattice(backend, shape):
     r = np.linalg.qr(np.array(rows, float).T, "r")
     across = np.diag(r)
     assert np.abs(np.triu(r, 1) / across[:, None]).max() < 0.52
-    assert (across[1:] ** 2 + np.diag(r, 1) ** 2 > 0.89 * across[:-1] ** 2).all()
+    assert (across[1:] ** 2 + np.diag(r, 1) ** 2 > 0.98 * across[:-1] ** 2).all()
 
 
 def test_every_back_end_gives_the_same_rows(backend):
