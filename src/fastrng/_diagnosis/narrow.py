@@ -146,6 +146,9 @@ def few_values(sample: Sample) -> Cause | None:
     # Stuck or biased bits also keep the values from the ends.
     if varying & varying + 1 or varying + 1 == high - low or missing < min(0.3, 400 / len(words)):
         return None
+    low_bits = lens.ones[: max(0, (high - low).bit_length() - 3)] / len(words)
+    if (np.abs(low_bits - 0.5) > 0.35).any():
+        return None
     slack, edge = _SHORTFALL * (high - low) // len(words), max(1, (high - low) // 16)
     at_ends = min(np.count_nonzero(words < low + edge), np.count_nonzero(words >= high - edge))
     is_flat = 3 * int(at_ends) * (high - low) > len(words) * edge
