@@ -279,14 +279,14 @@ def test_records_of_every_replication():
     run = simulate({"a": 0.3, "b": 0.5}, 1, 2, customers=100, replications=3, seed=1)
     rows = run.customers
     assert np.bincount(rows["replication"]).tolist() == [100] * 3
-    assert (rows["class"] == np.array(["a", "b"])[rows["class_number"]]).all()
+    assert (rows["class_name"] == np.array(["a", "b"])[rows["class"]]).all()
     assert set(rows["server"]) == {0, 1}
     for replication in range(3):
         for server in range(2):
             own = rows[(rows["replication"] == replication) & (rows["server"] == server)]
             assert (own["start"][1:] >= own["departure"][:-1]).all()
     for name, part in run.summary().classes.items():
-        exact = np.percentile(rows["wait"][rows["class"] == name], 95, method="inverted_cdf")
+        exact = np.percentile(rows["wait"][rows["class_name"] == name], 95, method="inverted_cdf")
         assert part.wait_percentile(95) == pytest.approx(exact, rel=0.008)
 
 

@@ -67,13 +67,42 @@ def battery(
 ) -> Report:
     """Runs a suite of tests on `n` bits of `source`.
 
-    With no `n`, it reads all of a finite source and 10⁸ bits of an endless one. `suite` is a
-    suite's name or a list of tests, and `width` the number of bits in each word. The verdict is
-    "fail" if the corrected p-value is below `alpha`.
+    Parameters
+    ----------
+    source : source
+        A generator, an array, bytes, a path, a binary file, an iterator, a function, or `read`
+        of one of these.
+    n : int, optional
+        The bits to test. By default, all of a finite source and 10⁸ of an endless one.
+    suite : str or list, optional
+        "default", "deep", "core", "classic", "nist", "fips" or "ent"; or a list of tests.
+    width : int, optional
+        The bits in each word.
+    alpha : float, optional
+        The verdict is "fail" if the corrected p-value is below this.
+    workers, executor : optional
+        The work goes to so many threads (one a core by default), or to a `concurrent.futures`
+        executor or a Dask client. The report is the same either way.
+    progress : callable, optional
+        Is called with the bits done and the bits in all, which is None if that is unknown.
+    checkpoint : path, optional
+        A file in which the counts are saved. The same call resumes from it.
 
-    The work goes to `workers` threads (one a core by default), or to `executor`; the report is
-    the same either way. `progress` is called with the bits done and the bits in all, which is
-    None when the length is unknown. A run with a `checkpoint` file resumes where it was stopped.
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    NotEnoughDataError
+        If the source ends before `n` bits. Its `report` is on the data that did arrive.
+
+    Examples
+    --------
+    >>> from fastrng import battery, generators
+    >>> report = battery(generators.RANDU(1), 10**5)
+    >>> report.verdict, report.diagnoses[0].details["multiplier"]
+    ('fail', 65539)
     """
     name, tests = resolve(suite)
     alpha, threads = probability("alpha", alpha), worker_count(workers)

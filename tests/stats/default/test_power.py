@@ -68,6 +68,10 @@ def test_bytes_of_unknown_width_give_the_same_finding(name):
     )
 
 
+def test_a_prime_modulus_is_named_when_only_the_width_is_known():
+    assert "16807·x" in battery(generators.MinStd(1).raw(9000), width=31).findings[0]
+
+
 def test_a_rule_that_follows_from_a_simpler_one_is_not_a_finding():
     report = battery(generators.MinStd(1), 10**7)
     assert "lagged" in failed_tests(report)

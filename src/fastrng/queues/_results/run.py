@@ -94,13 +94,13 @@ class Run(BaseRun):
         """A row for each arrival in each replication.
 
         The columns are class, arrival, start, departure, wait, service, outcome, server,
-        replication and class_number. NaN marks what has not happened, and -1 no server.
+        replication and class_name; class is a number. NaN marks what has not happened, and -1 no server.
         """
         names = name_column(self._class_names)
         return visit_table(
             self._replications,
-            "class arrival start departure wait service outcome server replication class_number",
-            {"class": names, "class_number": np.arange(len(names), dtype=np.int32)},
+            "class arrival start departure wait service outcome server replication class_name",
+            {"class_name": names, "class": np.arange(len(names), dtype=np.int32)},
         )
 
     @property

@@ -17,7 +17,8 @@ from fastrng.stats import _tails as tails
 from fastrng.stats._structure.search import PREDICTABLE, Search, Verdict
 
 # Each rule is p(x) + y·q(x) ≡ 0 for a word x and the next, y: the numbers of terms of p and q.
-_RULES = {"a quadratic": (3, 1), "a cubic": (4, 1), "an inversive": (2, 2)}
+# A linear rule comes first, since every later one fits it too.
+_RULES = {"a linear": (2, 1), "a quadratic": (3, 1), "a cubic": (4, 1), "an inversive": (2, 2)}
 _SEARCHED = 32
 _CHECKED = 32
 # A rule that leaves the next word more values than this is not said to predict it.
@@ -85,7 +86,8 @@ class PolynomialMap(Search):
         is_complete = matches == _CHECKED
         meaning = f"Each of the {whose} is {rule}. {PREDICTABLE}" if is_complete else None
         log_p = tails.binomial_upper(matches, _CHECKED, _MOST_SOLUTIONS / self.view.range)
-        return Verdict(matches, log_p, finding, meaning, is_complete, reach=1)
+        # Other searches give a linear rule with its multiplier, and are to be named first.
+        return Verdict(matches, log_p, finding, meaning, is_complete, 1 if found["rule"] else 3)
 
 
 @in_battery(PolynomialMap)
