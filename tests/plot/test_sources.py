@@ -61,6 +61,13 @@ def test_a_discrete_law(ax):
     assert observed[:5].tolist() == np.bincount(values)[:5].tolist()
 
 
+def test_a_law_with_far_quantiles_is_drawn_from_its_start(ax):
+    values = rng(1).zipf(1.2, 2000)
+    observed, expected, edges = stairs(plot.histogram(values, stats.zipf(1.2), ax=ax))
+    assert (edges[0], edges[-1], observed[0]) == (0.5, 256.5, (values == 1).sum())
+    assert expected[0] == pytest.approx(2000 * stats.zipf(1.2).pmf(1))
+
+
 def test_an_outlier_is_counted_in_the_legend(ax):
     observed, _, edges = stairs(
         plot.histogram([*rng(1).normal(size=5000), 1e9], stats.norm(), ax=ax)

@@ -12,7 +12,6 @@ from fastrng._report.exhibits.law import pictures_of_law
 from fastrng._report.report import Report
 from fastrng._results import SUSPECT_BELOW, Diagnosis, Skipped, flagged
 from fastrng.sampling._fit.goodness import fit
-from fastrng.sampling._fit.laws import has_far_quantiles
 from fastrng.sampling._fit.uniforms import as_words
 
 # The default suite looks at bits. Samplers' faults of dependence show first in the values.
@@ -71,6 +70,4 @@ def report_against(
 
 
 def _pictures(sample: NDArray[Any], law: Any, misfit: Diagnosis | None) -> tuple[Exhibit, ...]:
-    if has_far_quantiles(law):
-        return ()
     return tuple(pictures_of_law(sample.astype(float), law, misfit))

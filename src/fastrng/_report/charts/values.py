@@ -90,11 +90,16 @@ def against_uniform(shown: Values, bins: int | None = None) -> Bars:
 
 
 def against_law(values: Floats, law: Any, bins: int | None = None) -> Bars:
+    from fastrng.sampling._fit.laws import has_far_quantiles
+
     if not callable(getattr(law, "cdf", None)):
         raise InputTypeError("law must have a cdf, as scipy.stats.expon(scale=2) does")
     discrete = hasattr(law, "pmf") and float(np.sum(law.pmf(np.unique(values)))) > 0
     low, high = np.quantile(values, [_TAIL, 1 - _TAIL], method="nearest").tolist()
-    if hasattr(law, "ppf"):  # a sample that is too narrow, or in the wrong place, must look it
+    if discrete and has_far_quantiles(law):  # its cdf too adds up every value, so show the first
+        low = float(law.support()[0])
+        high = min(high, low + FEW_VALUES - 1)
+    elif hasattr(law, "ppf"):  # a sample that is too narrow, or in the wrong place, must look it
         low, high = min(low, float(law.ppf(_TAIL))), max(high, float(law.ppf(1 - _TAIL)))
     if discrete:
         low, high = math.floor(low), math.floor(high) + 1
