@@ -3,7 +3,7 @@ CASES ?= 2
 BIN := .venv/bin
 PARALLEL := -q -n auto --dist worksteal
 
-.PHONY: demo test build lint sanitize sanitized arm emulated avx512 docs benchmark calibrate \
+.PHONY: demo test build lint sanitize sanitized arm emulated docs benchmark calibrate \
 	oldest packages wheels clean
 
 # RANDU must fail, which the command reports with exit code 1.
@@ -41,12 +41,6 @@ arm: emulated .venv/with-test
 
 emulated: build
 	$(BIN)/python -m tests.emulation.program
-
-# For a CPU that has only AVX2; with AVX-512, `make test` does this. Needs SIMDe's headers.
-avx512: .venv/with-test
-	rm -rf build/avx512 && mkdir -p build/avx512 && cp -r src/fastrng build/avx512
-	$(BIN)/python -m tests.emulation.avx512 build/avx512/fastrng
-	PYTHONPATH=build/avx512 $(BIN)/pytest $(PARALLEL) -m kernel -k avx512 tests
 
 docs: build .venv/with-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs \

@@ -23,7 +23,8 @@ static uint64_t text(const char *returned) {
     return returned ? strcpy(memory + sizeof(slot), returned) - memory : 0;
 }
 
-/* Generated: the API, and call(slots), which replaces slots[0], a function's number, by its value. */
+/* Generated: the API, and call(slots), which replaces slots[0], a function's number, by its value.
+ */
 #include "calls.h"
 
 int main(int count, char **arguments) {
