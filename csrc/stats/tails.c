@@ -37,23 +37,41 @@ static double log_complement(double log_p) {
     return log(-expm1(fmin(log_p, -NEGLIGIBLE)));
 }
 
+/* Whether a sum with this first ratio, in a law of this variance, would take millions of steps. */
+static bool is_long(double ratio, double variance) {
+    return variance > 1e12 && ratio > 0.9999;
+}
+
+/* Such a sum to about six digits, by Mills' ratio: its terms follow a normal curve. */
+static double long_sum(double ratio, double variance) {
+    double deviation = sqrt(variance), z = -log(ratio) * deviation;
+    return 0.5 + deviation * (z < 30 ? exp((z * z + LOG_2_PI) / 2) * erfc(z / sqrt(2)) / 2
+                                     : (1 - (1 - 3 / (z * z)) / (z * z)) / z);
+}
+
 double fr_log_gamma_tail(double shape, double x, bool upper) {
     if (x < shape + 1) {
         double sum = 1;
-        for (double term = 1, n = shape + 1; term > NEGLIGIBLE * sum; n++)
-            sum += term *= x / n;
+        if (is_long(x / shape, shape))
+            sum = long_sum(x / shape, shape);
+        else
+            for (double term = 1, n = shape + 1; term > NEGLIGIBLE * sum; n++)
+                sum += term *= x / n;
         double lower = log_poisson(shape, x) + log(sum);
         return upper ? log_complement(lower) : fmin(lower, 0);
     }
     /* Legendre's continued fraction, by Lentz's method. Here no denominator comes near 0. */
     double b = x + 1 - shape, c = INFINITY, d = 1 / b, fraction = d, step = 0;
-    for (double n = 1; fabs(step - 1) > 1e-15; n++) {
-        double a = n * (shape - n);
-        b += 2;
-        d = 1 / (a * d + b);
-        c = b + a / c;
-        fraction *= step = c * d;
-    }
+    if (is_long(shape / x, shape))
+        fraction = long_sum(shape / x, shape) / x;
+    else
+        for (double n = 1; fabs(step - 1) > 1e-15; n++) {
+            double a = n * (shape - n);
+            b += 2;
+            d = 1 / (a * d + b);
+            c = b + a / c;
+            fraction *= step = c * d;
+        }
     double above = log_poisson(shape, x) + log(shape) + log(fraction);
     return upper ? fmin(above, 0) : log_complement(above);
 }
@@ -65,8 +83,12 @@ static double log_falling_tail(double count, double trials, double chance, doubl
         return trials * (other < 0.5 ? log1p(-other) : log(chance));
     double first = log_poisson(count, trials * chance) + log_poisson(rest, trials * other) -
                    log_poisson(trials, trials);
-    for (double term = 1, odds = chance / other; rest > 0 && term > NEGLIGIBLE * sum; rest--)
-        sum += term *= odds * rest / ++count;
+    double odds = chance / other, variance = count * (rest / trials);
+    if (is_long(odds * rest / count, variance))
+        sum = long_sum(odds * rest / count, variance);
+    else
+        for (double term = 1; rest > 0 && term > NEGLIGIBLE * sum; rest--)
+            sum += term *= odds * rest / ++count;
     return fmin(first + log(sum), 0);
 }
 

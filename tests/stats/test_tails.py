@@ -143,3 +143,11 @@ def test_the_one_sided_distance_against_scipy(total):
         assert _special.smirnov(total, distance) == pytest.approx(
             scipy.special.smirnov(total, distance), rel=1e-9
         )
+
+
+@pytest.mark.parametrize("z", [-3, 0, 0.5, 6, 40])
+def test_tails_of_huge_counts_are_quick_and_normal(z):
+    n, expected = 2**64, pytest.approx(scipy.special.log_ndtr(-z), abs=1e-5)
+    assert tails.binomial_upper(n // 2 + int(z * 2**31), n, 0.5) == expected
+    assert tails.gamma_upper(n, n + z * 2**32) == expected
+    assert tails.gamma_lower(n, n - z * 2**32) == expected
