@@ -72,6 +72,14 @@ def add_contents(app, name, source):
             source[0] += "\n".join(["\n```{toctree}", *options, *pages, "```\n"])
 
 
+def keep_bars(app, what, name, member, options, lines):
+    """In a docstring's prose, |x| is an absolute value and not a substitution."""
+    for number, line in enumerate(lines):
+        if line.lstrip().startswith(">>>"):
+            break
+        lines[number] = re.sub(r"(`[^`]*`)|\|", lambda match: match[1] or r"\|", line)
+
+
 def write_index(app, error):
     if not error:
         (app.outdir / "index.html").write_bytes((app.outdir / f"{root_doc}.html").read_bytes())
@@ -80,4 +88,5 @@ def write_index(app, error):
 def setup(app):
     app.connect("builder-inited", write_reference)
     app.connect("source-read", add_contents)
+    app.connect("autodoc-process-docstring", keep_bars, priority=400)  # before napoleon
     app.connect("build-finished", write_index)

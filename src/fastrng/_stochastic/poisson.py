@@ -25,6 +25,14 @@ class TimeVarying:
 
     `peak` is a bound on the rate. Without it, one is found on a grid of 4097 dates, which can
     miss a narrower spike. `rate` may be a `Schedule`, or a list with a rate for each unit of time.
+
+    Examples
+    --------
+    >>> from fastrng.queues import TimeVarying, simulate
+    >>> closing = TimeVarying(lambda t: 20.0 * (t < 5), peak=20)
+    >>> run = simulate(closing, 30, duration=10, seed=1)
+    >>> bool(run.arrivals.max() < 5)
+    True
     """
 
     rate: Any
