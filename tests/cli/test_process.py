@@ -84,10 +84,11 @@ def test_a_page_is_written_through_a_link_and_keeps_its_mode(run, folder):
     assert (folder / "real.html").stat().st_mode & 0o777 == 0o600
 
 
-def test_the_page_is_written_when_the_reader_of_the_text_has_gone(start, folder):
+@pytest.mark.parametrize("line", ["test -g pcg32 --suite core --until-failure", "entropy good.bin"])
+def test_the_page_is_written_when_the_reader_of_the_text_has_gone(start, folder, line):
     reader, writer = os.pipe()
     os.close(reader)
-    process = start("test -g pcg32 --suite core --until-failure --html a.html", stdout=writer)
+    process = start(f"{line} --html a.html", stdout=writer)
     os.close(writer)
     assert finished(process) == (2, None, b"")
     assert "</html>" in (folder / "a.html").read_text()

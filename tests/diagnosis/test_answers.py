@@ -93,6 +93,11 @@ def test_a_place_is_given_in_words_bytes_and_lines(words):
     assert "(lines 20,001 to 20,100)" in only(lines(words)).text
 
 
+def test_a_few_zero_words_among_bytes_are_not_stale(rng, words):
+    words[rng.random(len(words)) < 0.005] = 0
+    assert "32-bit words is 0:" in only(words.tobytes()).text
+
+
 def test_many_dropouts_are_one_fault(rng, words):
     for start in range(1000, 21_000, 400):
         words[start : start + rng.integers(30, 60)] = 0

@@ -13,6 +13,7 @@ from fastrng._cli.inputs import gather
 from fastrng._cli.output import EXIT_FAIL, columns, parse_bits, show_json, show_verdict
 from fastrng._cli.progress import stage_bar
 from fastrng._cli.signatures import argument, option
+from fastrng._cli.streams import outlasting_the_text
 from fastrng._errors import InputError
 from fastrng._wording import COLUMNS
 
@@ -118,13 +119,14 @@ def entropy(
     answer = result._answer()
     if require is not None and result.min_entropy is not None:
         answer = _held_to(answer, result.min_entropy, require)
-    if json:
-        outcome = {"input": input.name, "task": task, "verdict": answer.verdict}
-        show_json(outcome | {"required": require} | result.to_dict())
-    else:
-        show_verdict(answer.as_text(columns(COLUMNS)))
-    if html is not None:
-        destinations.write_page(html, answer.as_page(input.name))
+    with outlasting_the_text():
+        if json:
+            outcome = {"input": input.name, "task": task, "verdict": answer.verdict}
+            show_json(outcome | {"required": require} | result.to_dict())
+        else:
+            show_verdict(answer.as_text(columns(COLUMNS)))
+        if html is not None:
+            destinations.write_page(html, answer.as_page(input.name))
     if answer.passed is False:
         sys.exit(EXIT_FAIL)
 

@@ -129,9 +129,7 @@ def stale_reads(sample: Sample) -> Cause | None:
     if best is None:
         return None
     share, lens, innocent = best
-    repeated = lens.words[lens.repeats]
-    is_one_value = np.count_nonzero(repeated == np.median(repeated[:999]).astype(repeated.dtype))
-    if (lens.range > 32 and 2 * is_one_value > len(repeated) > 8) or _drifts(lens):
+    if _is_one_value(lens, share) or _drifts(lens):
         return None
     return Cause(
         "stale",
@@ -142,6 +140,14 @@ def stale_reads(sample: Sample) -> Cause | None:
         "With those dropped",
         remark="Reading a device faster than it is refilled does this.",
     )
+
+
+def _is_one_value(lens: Lens, share: float) -> bool:
+    """Whether most of the excess repeats are of a single value, which is then the fault."""
+    repeated = lens.words[lens.repeats]
+    some = repeated[: 1 << 18]
+    commonest = np.unique(some, return_counts=True)[1].max() / len(some) - 1 / lens.range
+    return lens.range > 32 and 2 * commonest * len(repeated) > share * len(lens.words) > 8
 
 
 def _drifts(lens: Lens) -> bool:

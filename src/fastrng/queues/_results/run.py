@@ -94,7 +94,8 @@ class Run(BaseRun):
         """A row for each arrival in each replication.
 
         The columns are class, arrival, start, departure, wait, service, outcome, server,
-        replication and class_name; class is a number. NaN marks what has not happened, and -1 no server.
+        replication and class_name; class is a number. NaN marks what has not happened, and -1 no
+        server.
         """
         names = name_column(self._class_names)
         return visit_table(
