@@ -99,7 +99,9 @@ def _throughout(
     cause = finder(sample)
     if cause is None or cause.mended is None or len(cause.mended) > (1 - _COMMON) * len(sample):
         return None
-    is_sound = is_steady(sample, gauges(sample)) and not bits.sticky_bits(sample, surely=True)
+    width = sample.lenses[0].width
+    own = (gauge for gauge in gauges(sample) if gauge.size * width == cause.details["width"])
+    is_sound = is_steady(sample, own) and not bits.sticky_bits(sample, surely=True)
     return cause if is_sound else None
 
 

@@ -46,6 +46,9 @@ def _unusual_runs(lens: Lens) -> tuple[NDArray[Any], NDArray[Any]]:
     others = np.count_nonzero(is_value) + np.count_nonzero(repeats) - 2 * lengths[own].sum()
     if lens.range >= 256 and others - len(own) < 6 * rest / lens.range + 1:
         return starts[own] - 1, lengths[own] + 1
+    # Two of a frequent, wider word in a row make a long run of its bytes.
+    if len(true_runs(is_value, (int(lengths.max()) + 1) // 2)[0]) > 4 * _MOST_RUNS:
+        return starts[:0], lengths[:0]
     longest, usual = longest[:_MOST_RUNS], repeats.copy()
     for start, length in zip(starts[longest], lengths[longest], strict=True):
         usual[start : start + length] = is_value[start : start + length] = False

@@ -69,7 +69,7 @@ def derived(words: Words, width: int, series: Series) -> Words:
     if series == "words":
         return words
     joined: Words = _OPERATIONS[series](words[1:], words[:-1])
-    return joined if width == 8 * joined.itemsize else joined & (1 << width) - 1
+    return joined if width == 8 * joined.itemsize else np.bitwise_and(joined, (1 << width) - 1)
 
 
 def series_name(series: Series, words: str) -> str:

@@ -126,6 +126,7 @@ def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
 
 def _chirps(length: int, height: int, width: int) -> tuple[NDArray[np.float32], ...]:
     """What multiplies the bits, and the spectrum of what they are then convolved with."""
+    other: NDArray[Any]
     chirp, other = np.zeros((2, height * width), np.complex64)
     # Two short tables spare a sine for each bit.
     turns, step = np.arange(length) ** 2 % (2 * length), -1j * np.pi / length

@@ -30,7 +30,7 @@ WORD, PROBE, LOG_P = range(3)
 
 def _lattice(words: Words, view: View) -> float:
     hidden = max(0, view.width - 32)  # the top bits are enough, and reduce faster
-    return glance(words >> hidden, view.range >> hidden, _LATTICE_TERMS)
+    return glance(np.right_shift(words, hidden), view.range >> hidden, _LATTICE_TERMS)
 
 
 def _lagged(words: Words, view: View) -> float:
