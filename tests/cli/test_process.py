@@ -58,6 +58,10 @@ def test_a_full_disk(start):
     assert (code, err) == (2, b"fastrng: error: No space left on device\n")
 
 
+# Under the limit on files, Python would leave cut-off bytecode for later runs to trip on.
+NO_BYTECODE = {"PYTHONDONTWRITEBYTECODE": "1"}
+
+
 def small_files():
     resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
 
@@ -65,13 +69,15 @@ def small_files():
 @pytest.mark.parametrize("line", ["generate pcg32 -n 9kB", "test good.bin --suite nist --csv"])
 def test_a_short_write_is_an_error_when_unbuffered_too(start, line):
     with open("out", "wb") as out:
-        process = start(line, stdout=out, env={"PYTHONUNBUFFERED": "1"}, preexec_fn=small_files)
+        env = NO_BYTECODE | {"PYTHONUNBUFFERED": "1"}
+        process = start(line, stdout=out, env=env, preexec_fn=small_files)
     assert finished(process) == (2, None, b"fastrng: error: File too large\n")
 
 
 def test_a_page_that_cannot_be_written_leaves_the_old_one(start, folder):
     (folder / "old.html").write_text("earlier")
-    process = start("test -g pcg32 --seeds 1,2 -n 1e4 --html old.html", preexec_fn=small_files)
+    line = "test -g pcg32 --seeds 1,2 -n 1e4 --html old.html"
+    process = start(line, env=NO_BYTECODE, preexec_fn=small_files)
     assert finished(process)[0] == 2
     assert [path.read_text() for path in folder.glob("old*")] == ["earlier"]
 
