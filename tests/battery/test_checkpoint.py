@@ -287,7 +287,9 @@ def test_counts_that_change_only_in_later_segments_are_redone(file, saved, stop,
 
     def otherwise(self, segment):
         counts = count(self, segment)
-        return counts | {"ones": counts["ones"] + (segment.index > 0) * (segment.bits // SEGMENT)}
+        # One more for each segment but the first, however many are taken at once.
+        later = (segment.start + segment.bits) // SEGMENT - max(1, segment.start // SEGMENT)
+        return counts | {"ones": counts["ones"] + max(0, later)}
 
     stop(file)
     monkeypatch.setattr(Runs, "count", otherwise)
