@@ -65,7 +65,7 @@ def add_contents(app, name, source):
     if name == root_doc:
         table = "".join(re.findall(r"^\|.*", source[0], re.M))
         parts = {
-            "Manual": [*dict.fromkeys(re.findall(r"\]\((docs/[\w-]+)\.md", table)), "docs/*"],
+            "Manual": list(dict.fromkeys(re.findall(r"\]\((docs/[\w-]+)\.md", table))),
             "Reference": ["docs/reference/*"],
             "Project": ["CHANGELOG", "CONTRIBUTING"],
         }

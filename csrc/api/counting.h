@@ -18,8 +18,8 @@ void fr_low_bits(const void *words, unsigned size, size_t count, unsigned bits, 
 void fr_count_pieces(const uint8_t *data, size_t pieces, uint32_t *cells);
 /* Adds each piece's distance to the last equal one (below 2^24) to cell
  * 8·floor(log2 d) + the next three bits of d; a piece's first showing goes to cell 200 or beyond,
- * of FR_GAP_CELLS. It follows only the values whose low `thinning` bits are those of `ending`. `last` is
- * scratch for FR_PIECE_VALUES items. */
+ * of FR_GAP_CELLS. It follows only the values whose low `thinning` bits are those of `ending`.
+ * `last` is scratch for FR_PIECE_VALUES items. */
 void fr_count_gaps(const uint8_t *data, size_t pieces, unsigned thinning, unsigned ending,
                    uint32_t *last, int64_t *cells);
 

@@ -126,8 +126,8 @@ def _in_stripes(values: NDArray[Any], columns: int) -> NDArray[np.float32]:
 
 def _chirps(length: int, height: int, width: int) -> tuple[NDArray[np.float32], ...]:
     """What multiplies the bits, and the spectrum of what they are then convolved with."""
-    other: NDArray[Any]
-    chirp, other = np.zeros((2, height * width), np.complex64)
+    both: NDArray[Any] = np.zeros((2, height * width), np.complex64)
+    chirp, other = both
     # Two short tables spare a sine for each bit.
     turns, step = np.arange(length) ** 2 % (2 * length), -1j * np.pi / length
     coarse, fine = np.exp(step * np.arange(0, 2 * length, 4096)), np.exp(step * np.arange(4096))
