@@ -48,12 +48,15 @@ def _outcomes(test: Test, reader: Reader, *, every_view: bool) -> list[Outcome]:
     tally = Counter(reader, plan, workers).reach(_end(reader), None if every_view else [0])
     _check_ended(reader, tally.bits)
     counted = sorted(tally.counts.items())
-    if not counted:
+    outcomes = [
+        each for number, counts in counted for each in plan.tests[number].judge(counts, layout)
+    ]
+    if not outcomes:
         needed = min(each.bits_needed(layout) for each in plan.tests)
         raise NotEnoughDataError(
             f"{test.title} needs at least {needed:,} bits" if tally.bits else _NO_DATA
         )
-    return [each for number, counts in counted for each in plan.tests[number].judge(counts, layout)]
+    return outcomes
 
 
 def _results(outcomes: list[Outcome]) -> list[Result]:

@@ -98,7 +98,9 @@ class CheckpointFile:
         try:
             if any(_form(counts[key]) != _form(first[key]) for key in first.keys() & counts.keys()):
                 raise TypeError
-            test.merge(counts, first or counts)
+            # The longer stretch goes second, as a later one ends further on.
+            test.merge(first or counts, counts)
+            test.merge(counts, counts)
             if bits >= test.bits_needed(layout):
                 test.judge(counts, layout)
                 test.notes(counts, layout)

@@ -92,7 +92,9 @@ def test_the_report_is_the_same_on_every_back_end(width):
     st.sampled_from([0.5, 0.0, 0.03, 1.0]),
     seeds,
 )
-@pytest.mark.parametrize("name", [test.title for test in DEFAULT if test.title != "order"])
+@pytest.mark.parametrize(
+    "name", sorted({test.title for test in DEFAULT} & set(stats.__all__) - {"order"})
+)
 def test_each_test_alone_ends_cleanly_on_any_input(name, width, length, density, seed):
     try:
         result = getattr(stats, name)(random_words(seed, length, width, density), width)
