@@ -36,8 +36,8 @@ sanitized: .venv/installed
 
 # Needs aarch64-linux-gnu-gcc and qemu-aarch64.
 arm: emulated .venv/with-test
-	$(BIN)/python -m pytest $(PARALLEL) -p tests.emulation.remote --cases $(CASES) -m kernel \
-		tests tests/emulation/same_reports.py
+	$(BIN)/python -m pytest $(PARALLEL) -p tests.emulation.remote --cases $(CASES) \
+		-m 'kernel and not many_calls' tests tests/emulation/same_reports.py
 
 emulated: build
 	$(BIN)/python -m tests.emulation.program

@@ -49,6 +49,7 @@ def mean_by_hour(rates, servers, service, patience=0.0):
     return np.diff(means, prepend=0)
 
 
+@pytest.mark.many_calls
 def test_three_hours_from_empty():
     expected = mean_by_hour([4, 10, 6], [1, 3, 2], 4)
     assert expected == pytest.approx([1.0745, 2.8798, 3.3696], abs=1e-4)
@@ -200,6 +201,7 @@ def long_run(network):
     return summary
 
 
+@pytest.mark.many_calls
 def test_a_station_with_no_waiting_room():
     summary = long_run(tandem(1, [2, 2], capacity=[None, 1]))
     assert_near(summary, W=2.8)

@@ -101,6 +101,7 @@ def test_the_far_tail_of_a_fit_holds_with_ten_expected_in_a_cell(level):
 
 
 @pytest.mark.kernel
+@pytest.mark.many_calls
 def test_the_tails_against_scipy():
     """Where scipy is sound: no underflow, and shapes below 10⁵ to the left of the gamma law."""
     rng = np.random.default_rng(0)
