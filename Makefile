@@ -54,12 +54,13 @@ calibrate: build
 	$(BIN)/python -m benchmarks.calibrate_diagnosis
 
 # The tests, with each dependency at the lower bound that pyproject.toml states. Needs Python 3.11.
+# Old releases call what their own dependencies have since deprecated.
 oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	$(PYTHON) .ci/requirements.py --oldest plot dask test > build/oldest/requirements.txt
 	build/oldest/bin/pip install --quiet --requirement build/oldest/requirements.txt
 	build/oldest/bin/pip install --quiet --no-build-isolation --no-deps .
-	build/oldest/bin/pytest $(PARALLEL) tests
+	build/oldest/bin/pytest $(PARALLEL) -W ignore::DeprecationWarning tests
 
 packages: .venv/with-packages
 	.ci/packages $(BIN)
