@@ -65,7 +65,8 @@ def processes(count: int) -> Iterator[Executor | None]:
     with ExitStack() as stack:
         try:
             pool = ProcessPoolExecutor(count, context, _serve_the_parent)
-            stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+            # Python would wait at exit anyway, and there it races with the closing of a pipe.
+            stack.callback(pool.shutdown, cancel_futures=True)
             pool.submit(int).result()  # forks them all, before a progress bar starts its thread
         except (OSError, NotImplementedError, BrokenExecutor):
             yield None
